@@ -1,0 +1,1 @@
+"""Exactly divergence-free ReLU^k fields."""
