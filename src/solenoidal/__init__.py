@@ -1,1 +1,31 @@
-"""Exactly divergence-free ReLU^k fields."""
+"""Exactly divergence-free ReLU^k fields: projection, Stokes flow and fits to measurements."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from solenoidal.field import Field, load
+    from solenoidal.fitting import fit
+    from solenoidal.projection import project
+    from solenoidal.stokes import solve_stokes
+
+__all__ = ["Field", "fit", "load", "project", "solve_stokes"]
+
+# Names resolve on first use, so that a pipeline job imports only the modules it runs.
+_HOMES = {
+    "Field": "field",
+    "fit": "fitting",
+    "load": "field",
+    "project": "projection",
+    "solve_stokes": "stokes",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'solenoidal' has no attribute {name!r}")
+    return getattr(import_module(f"solenoidal.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

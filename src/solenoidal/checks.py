@@ -1,0 +1,70 @@
+"""Array types, and the checks on what callers pass in."""
+
+from collections.abc import Callable
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+type Array = NDArray[np.float64]
+type Indices = NDArray[np.intp]
+type Function = Callable[[Array], Array]
+"""Maps points (N, d) to one value, vector or matrix a point."""
+
+MAX_POWER = 10
+MAX_UNKNOWNS = 40_000
+
+
+def whole_number(name: str, value: Any, least: int, most: float = np.inf) -> int:
+    """Return `value` if it is an integer from `least` to `most`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        span = f"of at least {least}" if most == np.inf else f"from {least} to {most}"
+        raise ValueError(f"{name} must be a whole number {span}, not {value!r}")
+    return int(value)
+
+
+def positive_number(name: str, value: Any) -> float:
+    """Return `value` if it is a finite number above zero."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
+        raise ValueError(f"{name} must be a finite number above zero, not {value!r}")
+    return float(value)
+
+
+def real_array(name: str, value: Any) -> Array:
+    """Convert to float64, refusing what would lose information on the way."""
+    try:
+        if not np.iscomplexobj(value):
+            return np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        pass
+    raise ValueError(f"{name} must be a rectangular array of real numbers")
+
+
+def vector_function(name: str, function: Any) -> Function:
+    """Wrap a caller's function so that each call is checked for shape and finiteness."""
+    if not callable(function):
+        raise ValueError(f"{name} must be a function from points (N, d) to vectors (N, d)")
+
+    def checked(points: Array) -> Array:
+        vectors = real_array(f"the result of {name}", function(points.copy()))
+        if vectors.shape != points.shape:
+            raise ValueError(
+                f"{name} returned shape {vectors.shape} for points of shape {points.shape}; "
+                "return one vector a point, for example with np.stack([u, v], axis=1)"
+            )
+        if not np.isfinite(vectors).all():
+            point = points[~np.isfinite(vectors).all(axis=1)][0]
+            raise ValueError(f"{name} is not finite at {point.tolist()}; define it there")
+        return vectors
+
+    return checked
+
+
+def affordable(unknowns: int) -> None:
+    """Refuse a dense system too large for any one machine to factor in reasonable time."""
+    if unknowns > MAX_UNKNOWNS:
+        raise ValueError(
+            f"{unknowns} unknowns would need about {32 * unknowns**2 / 1e9:.0f} GB; "
+            f"use fewer neurons, for at most {MAX_UNKNOWNS} unknowns"
+        )

@@ -1,0 +1,132 @@
+"""Compress the weighted matrix A = √w · [features | data] tile by tile, without forming it.
+
+A tile keeps columns only for its monomials, the neurons that cross it, and the data. A parent
+writes its own columns in terms of each child's and merges the two results. Both outcomes, the R
+factor of A and the Gram matrix AᵀA, are exact up to round-off.
+"""
+
+import numpy as np
+
+from solenoidal.box import Box
+from solenoidal.checks import Array, Indices
+from solenoidal.features import Monomials, classify, features, monomials
+from solenoidal.tiles import Tile
+from solenoidal.triangles import stack, triangulate
+
+
+def r_factor(root: Tile, neurons: Array, degree: int, data: Array) -> Array:
+    """The R factor of A, square with n + q columns. `data` has one row a point."""
+    basis = monomials(root.hull.d, degree)
+    p = basis.size
+    whole = _lifted_factor(root, root.hull, neurons, basis, data)
+    # Drop the monomials' columns. Their p rows then stick out of the triangle: fold them in.
+    return stack(np.asfortranarray(whole[p:, p:]), whole[:p, p:], triangular=False)
+
+
+def gram_matrix(root: Tile, neurons: Array, degree: int, data: Array) -> Array:
+    """AᵀA, square with n + q columns. `data` has one row a point."""
+    basis = monomials(root.hull.d, degree)
+    p = basis.size
+    whole = np.zeros((p + len(neurons) + data.shape[1],) * 2)
+    _add_gram(whole, root, root.hull, neurons, slice(0, len(neurons)), basis, data)
+    return whole[p:, p:]
+
+
+def _is_leaf(tile: Tile, columns: int, aspect: float) -> bool:
+    """Stop where a merge would cost more than it saves: at small or nearly square matrices."""
+    return tile.size * (columns + 16) <= 2**17 or tile.size <= aspect * columns
+
+
+def _leaf(tile: Tile, neurons: Array, basis: Monomials, data: Array) -> Array:
+    """√w · [monomials | features | data], in Fortran order."""
+    points = tile.points
+    columns = np.concatenate(
+        [basis.at(points, tile.hull), features(points, neurons, basis.degree), data[tile.index].T]
+    )
+    columns *= np.sqrt(tile.weights)
+    return columns.T
+
+
+def _polynomial_part(
+    child: Box, parent: Box, neurons: Array, positive: Indices, basis: Monomials
+) -> tuple[Indices, Array]:
+    """The parent's columns that are polynomials on the child, and their coefficients there."""
+    columns = np.concatenate([np.arange(basis.size), basis.size + positive])
+    return columns, np.hstack([basis.restrict(parent, child), basis.expand(neurons[positive], child)])
+
+
+def _factor(tile: Tile, neurons: Array, basis: Monomials, data: Array) -> Array:
+    if _is_leaf(tile, basis.size + len(neurons) + data.shape[1], aspect=6):
+        return triangulate(_leaf(tile, neurons, basis, data))
+    left, right = (_lifted_factor(child, tile.hull, neurons, basis, data) for child in tile.split())
+    return stack(left, right)
+
+
+def _lifted_factor(child: Tile, parent: Box, neurons: Array, basis: Monomials, data: Array) -> Array:
+    """The child's R factor in its parent's columns.
+
+    Neurons keep their order and monomials come first, so the result is still triangular.
+    """
+    p, n, q = basis.size, len(neurons), data.shape[1]
+    crossing, positive = map(np.flatnonzero, classify(neurons, child.hull))
+    own = _factor(child, neurons[crossing], basis, data)
+    kept = np.concatenate([np.arange(p), p + crossing, p + n + np.arange(q)])
+    lifted = np.zeros((p + n + q,) * 2, order="F")
+    lifted.T[np.ix_(kept, kept)] = own.T  # transposed, to walk both arrays in memory order
+    columns, coefficients = _polynomial_part(child.hull, parent, neurons, positive, basis)
+    lifted[:p, columns] = own[:p, :p] @ coefficients
+    return lifted
+
+
+def _gram(tile: Tile, neurons: Array, basis: Monomials, data: Array) -> Array:
+    p, n = basis.size, len(neurons)
+    size = p + n + data.shape[1]
+    if _is_leaf(tile, size, aspect=3):
+        columns = _leaf(tile, neurons, basis, data)
+        return columns.T @ columns
+
+    # Sort the neurons into left only, both, right only: each child then adds one solid block.
+    left, right = tile.split()
+    side = classify(neurons, right.hull)[0].astype(int) - classify(neurons, left.hull)[0]
+    order = np.argsort(side, kind="stable")
+    start, stop = np.searchsorted(side[order], [0, 1])
+    gram = np.zeros((size, size))
+    _add_gram(gram, left, tile.hull, neurons[order], slice(0, stop), basis, data)
+    _add_gram(gram, right, tile.hull, neurons[order], slice(start, n), basis, data)
+
+    unsort = np.arange(size)
+    unsort[p + order] = p + np.arange(n)
+    return gram.take(unsort, axis=0).take(unsort, axis=1)
+
+
+def _add_gram(
+    gram: Array,
+    child: Tile,
+    parent: Box,
+    neurons: Array,
+    crossing: slice,
+    basis: Monomials,
+    data: Array,
+) -> None:
+    """Add the child's Gram matrix to its parent's. Only `neurons[crossing]` may cross the child."""
+    p, q = basis.size, data.shape[1]
+    own = _gram(child, neurons[crossing], basis, data)
+    block, own_block = slice(p + crossing.start, p + crossing.stop), slice(p, len(own) - q)
+    gram[block, block] += own[own_block, own_block]
+
+    # The parent's other non-zero columns are the child's monomials and data, times `lift`.
+    positive = classify(neurons, child.hull)[1]
+    positive[crossing] = False
+    columns, coefficients = _polynomial_part(
+        child.hull, parent, neurons, np.flatnonzero(positive), basis
+    )
+    rest = np.concatenate([columns, len(gram) - q + np.arange(q)])
+    own_rest = np.concatenate([np.arange(p), len(own) - q + np.arange(q)])
+    lift = np.zeros((p + q, len(rest)))
+    lift[:p, : len(columns)] = coefficients
+    lift[p:, len(columns) :] = np.eye(q)
+
+    products = lift.T @ own[own_rest]
+    gram[rest, block] += products[:, own_block]
+    gram[block, rest] += products[:, own_block].T
+    gram[np.ix_(rest, rest)] += products[:, own_rest] @ lift

@@ -1,0 +1,88 @@
+"""The scalar features σ_m(w·x + b) = max(w·x + b, 0)^m, as seen from one tile.
+
+On a tile that its hyperplane misses, a feature is zero or a polynomial of degree m. Polynomials
+are written in the monomials of the tile's own coordinates ξ ∈ [−1, 1]^d, lowest degree first.
+"""
+
+from functools import cache
+from itertools import product
+from math import comb, factorial, prod
+
+import numpy as np
+
+from solenoidal.box import Box
+from solenoidal.checks import Array, Indices
+
+
+def features(points: Array, neurons: Array, degree: int) -> Array:
+    """σ_m of each neuron at each point, shape (n, N)."""
+    homogeneous = np.ones((neurons.shape[1], len(points)))
+    homogeneous[:-1] = points.T
+    z = neurons @ homogeneous
+    if degree == 0:
+        return (z > 0).astype(float)
+    np.maximum(z, 0, out=z)
+    if degree == 1:
+        return z
+    power = z * z
+    for _ in range(degree - 2):  # several times faster than np.power
+        power *= z
+    return power
+
+
+def classify(neurons: Array, hull: Box) -> tuple[np.ndarray, np.ndarray]:
+    """Masks of the neurons that cross `hull`, and of those that are positive on all of it."""
+    middle = neurons[:, :-1] @ hull.centre + neurons[:, -1]
+    # The margin leaves a hyperplane that only touches the hull to be evaluated point by point.
+    reach = np.abs(neurons[:, :-1]) @ hull.half + 1e-14 * np.abs(neurons[:, -1])
+    return np.abs(middle) <= reach, middle > reach
+
+
+class Monomials:
+    """The monomials ξ^α of total degree at most m in d variables."""
+
+    def __init__(self, d: int, degree: int) -> None:
+        exponents = sorted(
+            (alpha for alpha in product(range(degree + 1), repeat=d) if sum(alpha) <= degree),
+            key=sum,
+        )
+        completed = [(*alpha, degree - sum(alpha)) for alpha in exponents]
+        self.degree = degree
+        self.size = len(exponents)
+        self._exponents = np.array(completed).T
+        self._multinomials = np.array(
+            [factorial(degree) / prod(map(factorial, alpha)) for alpha in completed]
+        )
+        orders = np.arange(degree + 1)
+        self._binomials = np.array([[comb(a, b) for a in orders] for b in orders])
+        self._gaps = np.maximum(orders - orders[:, None], 0)
+
+    def at(self, points: Array, hull: Box) -> Array:
+        """Values at points of `hull`, shape (size, N)."""
+        return self._products(hull.to_reference(points).T, self._exponents[:-1])
+
+    def expand(self, neurons: Array, hull: Box) -> Array:
+        """Coefficients of (w·x + b)^m, shape (size, n), by the multinomial theorem."""
+        local = hull.localise(neurons).T
+        return self._multinomials[:, None] * self._products(local, self._exponents)
+
+    def restrict(self, parent: Box, child: Box) -> Array:
+        """The upper triangular matrix that takes coefficients on `parent` to those on `child`."""
+        shift = parent.to_reference(child.centre)[:, None, None]
+        scale = (child.half / np.where(parent.half > 0, parent.half, 1))[:, None, None]
+        # (scale·ξ + shift)^a = Σ_b C(a, b) scale^b shift^(a−b) ξ^b, one table for each axis.
+        tables = self._binomials * scale ** np.arange(self.degree + 1)[:, None] * shift**self._gaps
+        factors = [table[alpha][:, alpha] for table, alpha in zip(tables, self._exponents[:-1], strict=True)]
+        return np.prod(factors, axis=0)
+
+    def _products(self, variables: Array, exponents: Indices) -> Array:
+        powers = np.ones((self.degree + 1, *variables.shape))
+        for order in range(self.degree):
+            np.multiply(powers[order], variables, out=powers[order + 1])
+        result = powers[exponents[0], 0]
+        for axis in range(1, len(variables)):
+            result *= powers[exponents[axis], axis]
+        return result
+
+
+monomials = cache(Monomials)

@@ -1,0 +1,71 @@
+"""The L² projection of a vector field onto the divergence-free space."""
+
+from collections.abc import Sequence
+
+from numpy.typing import ArrayLike
+
+from solenoidal.box import Box
+from solenoidal.checks import MAX_POWER, Function, vector_function, whole_number
+from solenoidal.compression import r_factor
+from solenoidal.field import Expansion, Field
+from solenoidal.quadrature import Rule, tabulate, volume
+from solenoidal.resolution import default_neurons, volume_rule
+from solenoidal.ridge import choose_neurons
+from solenoidal.solvers import Term, solve_direct, triangle
+from solenoidal.space import Space
+
+MAX_POINTS = 10**8
+
+
+def project(
+    target: Function,
+    box: Sequence[tuple[float, float]],
+    *,
+    k: int = 4,
+    neurons: int | ArrayLike | None = None,
+    quadrature: tuple[int, int] | None = None,
+) -> Field:
+    """Find the divergence-free field u that minimises ∫ |u − target|² over the box.
+
+    Args:
+        target: maps points (N, d) to vectors (N, d).
+        box: `[(low, high), …]`, one pair for each of d ≥ 2 axes.
+        k: the power of the activation; u is piecewise polynomial of degree k − 1.
+        neurons: a count, or an (n, d + 1) array of (w, b) for the box scaled to [−1, 1]^d.
+            By default 800 in 2D, otherwise 1000.
+        quadrature: (cells, order) of the piecewise Gauss rule along each axis. By default it
+            grows with the neurons.
+    """
+    domain, k = Box.of(box), whole_number("k", k, 1, MAX_POWER)
+    count = default_neurons(domain.d) if neurons is None else neurons
+    space = Space(domain, choose_neurons(count, domain, k), k)
+    rule = volume_rule(space.d, len(space.neurons)) if quadrature is None else quadrature
+    return Field(project_onto(space, vector_function("target", target), _checked(rule, space)))
+
+
+def project_onto(space: Space, target: Function, rule: Rule) -> Expansion:
+    grid = volume(space.d, rule)
+    data = tabulate(lambda points: target(space.box.from_reference(points)), grid)
+    scalar = r_factor(grid, space.neurons, space.degree(0), data)
+    solution = solve_direct(triangle(Term(scalar, space.factors(0), slice(None))))
+    return Expansion(space, solution.coefficients, solution.rank)
+
+
+def _checked(rule: Rule, space: Space) -> Rule:
+    try:
+        cells, order = rule
+    except (TypeError, ValueError):
+        raise ValueError(f"quadrature must be a pair (cells, order), not {rule!r}") from None
+    cells, order = whole_number("quadrature cells", cells, 1), whole_number("quadrature order", order, 1, 100)
+    points = (cells * order) ** space.d
+    if points > MAX_POINTS:
+        raise ValueError(
+            f"quadrature {rule} has {points:.1e} points, which need {8e-9 * space.d * points:.0f} GB; "
+            f"use at most {MAX_POINTS:.0e}"
+        )
+    if points * space.d < space.unknowns:
+        raise ValueError(
+            f"quadrature {rule} has {points} points, too few for {space.unknowns} unknowns; "
+            "use more cells, or leave it to the default"
+        )
+    return cells, order

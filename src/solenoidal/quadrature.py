@@ -1,0 +1,58 @@
+"""Piecewise Gauss–Legendre rules on the reference cube and on its faces."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss
+
+from solenoidal.checks import Array, Function
+from solenoidal.tiles import Grid, Tile, Union
+
+type Rule = tuple[int, int]
+"""Cells along each axis, and Gauss points along each axis of a cell."""
+
+
+def gauss(rule: Rule, radius: float = 1.0) -> tuple[Array, Array]:
+    """Nodes and weights on [−radius, radius]."""
+    cells, order = rule
+    nodes, weights = leggauss(order)
+    centres = 2 * np.arange(cells) + 1 - cells
+    scale = radius / cells
+    return scale * np.add.outer(centres, nodes).ravel(), scale * np.tile(weights, cells)
+
+
+def volume(d: int, rule: Rule, radius: float = 1.0) -> Grid:
+    """The rule on [−radius, radius]^d."""
+    return Grid.of([gauss(rule, radius)] * d)
+
+
+def surface(d: int, rule: Rule) -> Union:
+    """The rule on each face of [−1, 1]^d: first the d low faces, then the d high ones."""
+    faces: list[Grid] = []
+    for side in (-1.0, 1.0):
+        for normal in range(d):
+            rules = [gauss(rule)] * d
+            rules[normal] = np.array([side]), np.ones(1)
+            faces.append(Grid.of(rules, first=sum(face.size for face in faces)))
+    return Union(tuple(faces))
+
+
+def pieces(tile: Tile, most: int) -> Iterator[Tile]:
+    """Cut a tile into pieces of at most `most` points."""
+    if tile.size <= most:
+        yield tile
+    else:
+        for half in tile.split():
+            yield from pieces(half, most)
+
+
+def tabulate(function: Function, tile: Tile) -> Array:
+    """Values at the points of a root tile, one flattened row each, computed in small pieces."""
+    table = None
+    for piece in pieces(tile, 2**14):
+        values = function(piece.points).reshape(piece.size, -1)
+        if table is None:
+            table = np.empty((tile.size, values.shape[1]))
+        table[piece.index] = values
+    assert table is not None
+    return table

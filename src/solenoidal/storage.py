@@ -1,0 +1,71 @@
+"""Atomic writes, and versioned `.npz` files of plain arrays with a JSON header."""
+
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+FORMAT_VERSION = 1
+PARTIAL = ".partial"
+
+type PathLike = str | os.PathLike[str]
+
+
+class StorageError(ValueError):
+    """A stored file cannot be used."""
+
+
+@contextmanager
+def atomic(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path that replaces `path` if the block succeeds, and vanishes if not."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{path.name}.{os.getpid()}{PARTIAL}")
+    try:
+        yield scratch
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def write(path: PathLike, kind: str, header: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
+    """Store `arrays` at exactly `path`, with a header that says what they are."""
+    stamp = {"format_version": FORMAT_VERSION, "kind": kind, "header": json.dumps(header)}
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        np.savez(file, allow_pickle=False, **(stamp | dict(arrays)))
+
+
+def read(
+    path: PathLike, kind: str, names: list[str] | None = None
+) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """Return the header and the arrays (all, or those in `names`) that `write` stored."""
+    with Path(path).open("rb") as file:
+        try:
+            archive = np.lib.npyio.NpzFile(file, allow_pickle=False)
+            version, found = int(archive["format_version"]), str(archive["kind"])
+            if version <= FORMAT_VERSION and found == kind:
+                if names is None:
+                    names = sorted(set(archive) - {"format_version", "kind", "header"})
+                return json.loads(str(archive["header"])), {name: archive[name] for name in names}
+        except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError) as error:
+            raise StorageError(
+                f"{path} is truncated, damaged or not a solenoidal file; "
+                "delete it and compute it again, or restore it from a copy"
+            ) from error
+    if version > FORMAT_VERSION:
+        raise StorageError(
+            f"{path} has format version {version}, and this release reads up to {FORMAT_VERSION}; "
+            "upgrade solenoidal, or delete the file and compute it again"
+        )
+    raise StorageError(f"{path} holds {found!r}, not {kind!r}; name a file of that kind")
