@@ -1,6 +1,7 @@
 """A box in the user's coordinates, and its map to the reference cube [−1, 1]^d."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -41,19 +42,27 @@ class Box:
         """One row (low, high) an axis."""
         return np.column_stack([self.low, self.high])
 
-    @property
+    @cached_property
     def centre(self) -> Array:
         return (self.low + self.high) / 2
 
-    @property
+    @cached_property
     def half(self) -> Array:
         """Half the length of each side."""
         return (self.high - self.low) / 2
 
+    @cached_property
+    def inverse_half(self) -> Array:
+        """The scale of the map to [−1, 1]^d. A side of zero length maps to 0."""
+        return 1 / np.where(self.half > 0, self.half, np.inf)
+
+    @property
+    def aspect(self) -> float:
+        """The longest side over the shortest."""
+        return float(self.half.max() / self.half.min())
+
     def to_reference(self, points: Array) -> Array:
-        """Map to [−1, 1]^d; a side of zero length maps to 0."""
-        half = self.half
-        return (points - self.centre) / np.where(half > 0, half, 1)
+        return (points - self.centre) * self.inverse_half
 
     def from_reference(self, points: Array) -> Array:
         """Map from [−1, 1]^d, so that ±1 land on the walls without round-off."""

@@ -5,12 +5,15 @@ writes its own columns in terms of each child's and merges the two results. Both
 factor of A and the Gram matrix AᵀA, are exact up to round-off.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
+from scipy.linalg import blas
 
 from solenoidal.box import Box
 from solenoidal.checks import Array, Indices
 from solenoidal.features import Monomials, classify, features, monomials
-from solenoidal.tiles import Tile
+from solenoidal.tiles import Grid, Tile, Union
 from solenoidal.triangles import stack, triangulate
 
 
@@ -25,16 +28,35 @@ def r_factor(root: Tile, neurons: Array, degree: int, data: Array) -> Array:
 
 def gram_matrix(root: Tile, neurons: Array, degree: int, data: Array) -> Array:
     """AᵀA, square with n + q columns. `data` has one row a point."""
-    basis = monomials(root.hull.d, degree)
-    p = basis.size
-    whole = np.zeros((p + len(neurons) + data.shape[1],) * 2)
-    _add_gram(whole, root, root.hull, neurons, slice(0, len(neurons)), basis, data)
-    return whole[p:, p:]
+    half = np.zeros((len(neurons) + data.shape[1],) * 2)
+    for tile, seen in _flat_parts(root, neurons):
+        basis = monomials(tile.hull.d, degree)
+        # A parent of the tile, with the crossing neurons in front.
+        crossing = classify(seen, tile.hull)[0]
+        order = np.argsort(~crossing, kind="stable")
+        whole = np.zeros((basis.size + len(half),) * 2)
+        _add_half_gram(whole, tile, tile.hull, seen[order], slice(0, crossing.sum()), basis, data)
+        half += _unsort(whole, order, basis.size)[basis.size :, basis.size :]
+    return half + half.T
 
 
-def _is_leaf(tile: Tile, columns: int, aspect: float) -> bool:
+def _flat_parts(tile: Tile, neurons: Array) -> Iterator[tuple[Tile, Array]]:
+    """Yield each face as a tile in its own d − 1 coordinates, where it has fewer monomials."""
+    if isinstance(tile, Union):
+        for part in tile.parts:
+            yield from _flat_parts(part, neurons)
+    elif isinstance(tile, Grid) and not tile.hull.half.all():
+        i = int(tile.hull.half.argmin())
+        restricted = np.delete(neurons, i, axis=1)
+        restricted[:, -1] += tile.hull.low[i] * neurons[:, i]
+        yield tile.without(i), restricted
+    else:
+        yield tile, neurons
+
+
+def _is_leaf(tile: Tile, columns: int, *, entries: int, aspect: int) -> bool:
     """Stop where a merge would cost more than it saves: at small or nearly square matrices."""
-    return tile.size * (columns + 16) <= 2**17 or tile.size <= aspect * columns
+    return tile.size * (columns + 16) <= entries or tile.size <= aspect * columns
 
 
 def _leaf(tile: Tile, neurons: Array, basis: Monomials, data: Array) -> Array:
@@ -56,7 +78,7 @@ def _polynomial_part(
 
 
 def _factor(tile: Tile, neurons: Array, basis: Monomials, data: Array) -> Array:
-    if _is_leaf(tile, basis.size + len(neurons) + data.shape[1], aspect=6):
+    if _is_leaf(tile, basis.size + len(neurons) + data.shape[1], entries=2**17, aspect=6):
         return triangulate(_leaf(tile, neurons, basis, data))
     left, right = (_lifted_factor(child, tile.hull, neurons, basis, data) for child in tile.split())
     return stack(left, right)
@@ -78,29 +100,34 @@ def _lifted_factor(child: Tile, parent: Box, neurons: Array, basis: Monomials, d
     return lifted
 
 
-def _gram(tile: Tile, neurons: Array, basis: Monomials, data: Array) -> Array:
-    p, n = basis.size, len(neurons)
-    size = p + n + data.shape[1]
-    if _is_leaf(tile, size, aspect=3):
-        columns = _leaf(tile, neurons, basis, data)
-        return columns.T @ columns
+def _half_gram(tile: Tile, neurons: Array, basis: Monomials, data: Array) -> Array:
+    """Some H with H + Hᵀ = AᵀA. This freedom lets every update run along rows."""
+    size = basis.size + len(neurons) + data.shape[1]
+    if _is_leaf(tile, size, entries=2**19, aspect=3):
+        half = blas.dsyrk(1.0, _leaf(tile, neurons, basis, data), trans=True, lower=True).T
+        half.flat[:: size + 1] /= 2
+        return half
 
     # Sort the neurons into left only, both, right only: each child then adds one solid block.
     left, right = tile.split()
     side = classify(neurons, right.hull)[0].astype(int) - classify(neurons, left.hull)[0]
     order = np.argsort(side, kind="stable")
     start, stop = np.searchsorted(side[order], [0, 1])
-    gram = np.zeros((size, size))
-    _add_gram(gram, left, tile.hull, neurons[order], slice(0, stop), basis, data)
-    _add_gram(gram, right, tile.hull, neurons[order], slice(start, n), basis, data)
-
-    unsort = np.arange(size)
-    unsort[p + order] = p + np.arange(n)
-    return gram.take(unsort, axis=0).take(unsort, axis=1)
+    half, neurons = np.zeros((size, size)), neurons[order]
+    _add_half_gram(half, left, tile.hull, neurons, slice(0, stop), basis, data)
+    _add_half_gram(half, right, tile.hull, neurons, slice(start, len(neurons)), basis, data)
+    return _unsort(half, order, basis.size)
 
 
-def _add_gram(
-    gram: Array,
+def _unsort(matrix: Array, order: Indices, first: int) -> Array:
+    """Undo `order` on the rows and columns that start at `first`."""
+    places = np.arange(len(matrix))
+    places[first + order] = first + np.arange(len(order))
+    return matrix.take(places, axis=0).take(places, axis=1)
+
+
+def _add_half_gram(
+    half: Array,
     child: Tile,
     parent: Box,
     neurons: Array,
@@ -108,11 +135,11 @@ def _add_gram(
     basis: Monomials,
     data: Array,
 ) -> None:
-    """Add the child's Gram matrix to its parent's. Only `neurons[crossing]` may cross the child."""
+    """Add the child's H to its parent's. Only `neurons[crossing]` may cross the child."""
     p, q = basis.size, data.shape[1]
-    own = _gram(child, neurons[crossing], basis, data)
+    own = _half_gram(child, neurons[crossing], basis, data)
     block, own_block = slice(p + crossing.start, p + crossing.stop), slice(p, len(own) - q)
-    gram[block, block] += own[own_block, own_block]
+    half[block, block] += own[own_block, own_block]
 
     # The parent's other non-zero columns are the child's monomials and data, times `lift`.
     positive = classify(neurons, child.hull)[1]
@@ -120,13 +147,13 @@ def _add_gram(
     columns, coefficients = _polynomial_part(
         child.hull, parent, neurons, np.flatnonzero(positive), basis
     )
-    rest = np.concatenate([columns, len(gram) - q + np.arange(q)])
+    rest = np.concatenate([columns, len(half) - q + np.arange(q)])
     own_rest = np.concatenate([np.arange(p), len(own) - q + np.arange(q)])
     lift = np.zeros((p + q, len(rest)))
     lift[:p, : len(columns)] = coefficients
     lift[p:, len(columns) :] = np.eye(q)
 
-    products = lift.T @ own[own_rest]
-    gram[rest, block] += products[:, own_block]
-    gram[block, rest] += products[:, own_block].T
-    gram[np.ix_(rest, rest)] += products[:, own_rest] @ lift
+    rows = np.zeros((p + q, len(half)))
+    rows[:, block] = own[own_rest, own_block] + own[own_block, own_rest].T
+    rows[:, rest] = own[own_rest][:, own_rest] @ lift
+    half[rest] += lift.T @ rows

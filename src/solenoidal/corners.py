@@ -5,7 +5,7 @@ With r measured from the corner and θ the angle from the nearer horizontal wall
     ψ = (a·r) θ,    p = 2ν a·r / |r|²
 
 solves the Stokes equations without load. Its velocity is constant along each of the two walls, and
-the constants differ by (π/2)(a_y, −a_x) up to orientation. So one vector a matches any jump.
+the difference of the constants is an invertible linear function of a. So some a matches any jump.
 """
 
 from dataclasses import dataclass
@@ -31,7 +31,8 @@ class CornerFlow:
     @classmethod
     def matching(cls, box: Box, side: Array, jump: Array) -> Self:
         """The flow whose velocity on the vertical wall exceeds the horizontal wall's by `jump`."""
-        return cls(box, side, _CURL.T @ jump / (np.pi / 2 * side.prod()))
+        difference = side.prod() * np.pi / 2 * _CURL + np.diag([-1.0, 1.0])
+        return cls(box, side, np.linalg.solve(difference, jump))
 
     def _polar(self, x: Array) -> tuple[Array, Array, Array]:
         """r, the signed angle θ, and ∇ log|r|."""

@@ -53,9 +53,14 @@ class Monomials:
         self._multinomials = np.array(
             [factorial(degree) / prod(map(factorial, alpha)) for alpha in completed]
         )
-        orders = np.arange(degree + 1)
-        self._binomials = np.array([[comb(a, b) for a in orders] for b in orders])
-        self._gaps = np.maximum(orders - orders[:, None], 0)
+        self._orders = np.arange(degree + 1)
+        self._binomials = np.array([[comb(a, b) for a in self._orders] for b in self._orders], float)
+        self._gaps = np.maximum(self._orders - self._orders[:, None], 0)
+        alpha = self._exponents[:-1]
+        self._entries = np.ravel_multi_index(
+            (np.arange(d)[:, None, None], alpha[:, :, None], alpha[:, None, :]),
+            (d, degree + 1, degree + 1),
+        )
 
     def at(self, points: Array, hull: Box) -> Array:
         """Values at points of `hull`, shape (size, N)."""
@@ -68,15 +73,15 @@ class Monomials:
 
     def restrict(self, parent: Box, child: Box) -> Array:
         """The upper triangular matrix that takes coefficients on `parent` to those on `child`."""
-        shift = parent.to_reference(child.centre)[:, None, None]
-        scale = (child.half / np.where(parent.half > 0, parent.half, 1))[:, None, None]
+        shifts = parent.to_reference(child.centre)[:, None] ** self._orders
+        scales = (child.half * parent.inverse_half)[:, None] ** self._orders
         # (scale·ξ + shift)^a = Σ_b C(a, b) scale^b shift^(a−b) ξ^b, one table for each axis.
-        tables = self._binomials * scale ** np.arange(self.degree + 1)[:, None] * shift**self._gaps
-        factors = [table[alpha][:, alpha] for table, alpha in zip(tables, self._exponents[:-1], strict=True)]
-        return np.prod(factors, axis=0)
+        tables = self._binomials * scales[:, :, None] * shifts[:, self._gaps]
+        return tables.take(self._entries).prod(axis=0)
 
     def _products(self, variables: Array, exponents: Indices) -> Array:
-        powers = np.ones((self.degree + 1, *variables.shape))
+        powers = np.empty((self.degree + 1, *variables.shape))
+        powers[0] = 1
         for order in range(self.degree):
             np.multiply(powers[order], variables, out=powers[order + 1])
         result = powers[exponents[0], 0]

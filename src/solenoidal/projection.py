@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from solenoidal.box import Box
@@ -10,7 +11,7 @@ from solenoidal.compression import r_factor
 from solenoidal.field import Expansion, Field
 from solenoidal.quadrature import Rule, tabulate, volume
 from solenoidal.resolution import default_neurons, volume_rule
-from solenoidal.ridge import choose_neurons
+from solenoidal.ridge import candidate_neurons
 from solenoidal.solvers import Term, solve_direct, triangle
 from solenoidal.space import Space
 
@@ -38,17 +39,21 @@ def project(
     """
     domain, k = Box.of(box), whole_number("k", k, 1, MAX_POWER)
     count = default_neurons(domain.d) if neurons is None else neurons
-    space = Space(domain, choose_neurons(count, domain, k), k)
-    rule = volume_rule(space.d, len(space.neurons)) if quadrature is None else quadrature
-    return Field(project_onto(space, vector_function("target", target), _checked(rule, space)))
+    checked = vector_function("target", target)
+    spaces = [Space(domain, rows, k) for rows in candidate_neurons(count, domain, k)]
+    rule = None if quadrature is None else _checked(quadrature, spaces[0])
+    fits = (project_onto(space, checked, rule) for space in spaces)
+    return Field(min(fits, key=lambda fit: fit[1])[0])
 
 
-def project_onto(space: Space, target: Function, rule: Rule) -> Expansion:
-    grid = volume(space.d, rule)
-    data = tabulate(lambda points: target(space.box.from_reference(points)), grid)
-    scalar = r_factor(grid, space.neurons, space.degree(0), data)
-    solution = solve_direct(triangle(Term(scalar, space.factors(0), slice(None))))
-    return Expansion(space, solution.coefficients, solution.rank)
+def project_onto(space: Space, target: Function, rule: Rule | None) -> tuple[Expansion, float]:
+    """The projection, and the norm of what it leaves of the target on the reference cube."""
+    grid = volume(space.d, rule or volume_rule(space.d, len(space.neurons)))
+    scalar = r_factor(grid, space.neurons, space.degree(0), tabulate(target, grid, space.box))
+    factor = triangle(Term(scalar, space.factors(0), slice(None)))
+    residual = np.hypot(np.linalg.norm(scalar[-space.d :, -space.d :]), factor[-1, -1])
+    solution = solve_direct(factor)
+    return Expansion(space, solution.coefficients, solution.rank), residual
 
 
 def _checked(rule: Rule, space: Space) -> Rule:

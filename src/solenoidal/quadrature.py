@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
+from solenoidal.box import Box
 from solenoidal.checks import Array, Function
 from solenoidal.tiles import Grid, Tile, Union
 
@@ -26,13 +27,17 @@ def volume(d: int, rule: Rule, radius: float = 1.0) -> Grid:
     return Grid.of([gauss(rule, radius)] * d)
 
 
-def surface(d: int, rule: Rule) -> Union:
-    """The rule on each face of [−1, 1]^d: first the d low faces, then the d high ones."""
+def surface(d: int, rule: Rule, scales: Array | None = None) -> Union:
+    """The rule on each face of [−1, 1]^d: first the d low faces, then the d high ones.
+
+    `scales[i]` multiplies the weights of the two faces across axis i.
+    """
+    scales = np.ones(d) if scales is None else scales
     faces: list[Grid] = []
     for side in (-1.0, 1.0):
         for normal in range(d):
             rules = [gauss(rule)] * d
-            rules[normal] = np.array([side]), np.ones(1)
+            rules[normal] = np.array([side]), scales[[normal]]
             faces.append(Grid.of(rules, first=sum(face.size for face in faces)))
     return Union(tuple(faces))
 
@@ -46,11 +51,12 @@ def pieces(tile: Tile, most: int) -> Iterator[Tile]:
             yield from pieces(half, most)
 
 
-def tabulate(function: Function, tile: Tile) -> Array:
-    """Values at the points of a root tile, one flattened row each, computed in small pieces."""
+def tabulate(function: Function, tile: Tile, box: Box | None = None) -> Array:
+    """Values at the points of a root tile, mapped to `box` if given; one flattened row each."""
     table = None
     for piece in pieces(tile, 2**14):
-        values = function(piece.points).reshape(piece.size, -1)
+        points = piece.points if box is None else box.from_reference(piece.points)
+        values = function(points).reshape(piece.size, -1)
         if table is None:
             table = np.empty((tile.size, values.shape[1]))
         table[piece.index] = values

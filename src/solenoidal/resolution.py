@@ -1,10 +1,13 @@
-"""Default sizes: how many neurons, and how fine a quadrature they need."""
+"""Default sizes: how many neurons, and how fine a quadrature they need.
+
+With these rules, doubling the points along each axis changes the errors by a few per cent.
+"""
 
 from math import ceil
 
 from solenoidal.quadrature import Rule
 
-TUNE = dict(v=1.0, b=1.0)
+ORDER = 4
 
 
 def default_neurons(d: int) -> int:
@@ -12,9 +15,10 @@ def default_neurons(d: int) -> int:
 
 
 def volume_rule(d: int, n: int) -> Rule:
-    """About a hundred points a neuron, since each cell should see only a few hyperplanes."""
-    return ceil(TUNE["v"] * (100 * max(n, 100)) ** (1 / d) / 4), 4
+    """About fifty points a neuron."""
+    return ceil((50 * max(n, 200)) ** (1 / d) / ORDER), ORDER
 
 
 def surface_rule(d: int, n: int) -> Rule:
-    return ceil(TUNE["b"] * (20 * max(n, 100) / d) ** (1 / (d - 1)) / 4), 4
+    """In 2D each hyperplane meets the walls twice; leave a few points between the meetings."""
+    return ceil(((4 if d == 2 else 10) * max(n, 200)) ** (1 / (d - 1)) / ORDER), ORDER

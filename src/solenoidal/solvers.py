@@ -18,6 +18,9 @@ from solenoidal.triangles import stack
 DAMPING = 1e-13
 """Directions weaker than this, relative to their columns' norms, are round-off."""
 
+LOAD_DAMPING = 1e-11
+"""For a right-hand side given as Aᵀy, whose round-off passes through R twice."""
+
 
 @dataclass(frozen=True, eq=False)
 class Term:
@@ -46,10 +49,15 @@ class Solution:
     condition: float | None = None
 
     def __post_init__(self) -> None:
-        if not np.isfinite(self.coefficients).all():
-            raise FloatingPointError(
-                "the solve gave non-finite coefficients; rescale the data, penalty or viscosity"
-            )
+        finite(self.coefficients)
+
+
+def finite(coefficients: Array) -> Array:
+    if not np.isfinite(coefficients).all():
+        raise FloatingPointError(
+            "the solve gave non-finite coefficients; rescale the data, penalty or viscosity"
+        )
+    return coefficients
 
 
 def triangle(term: Term) -> Array:

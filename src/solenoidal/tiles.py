@@ -86,6 +86,12 @@ class Grid:
         middle = len(axis.nodes) // 2
         return Grid((*before, axis[:middle], *after)), Grid((*before, axis[middle:], *after))
 
+    def without(self, i: int) -> "Grid":
+        """The same points and weights in one dimension less, where axis i has a single node."""
+        flat, (first, *others) = self.axes[i], self.axes[:i] + self.axes[i + 1 :]
+        merged = Axis(first.nodes, first.weights * flat.weights, first.offsets + flat.offsets)
+        return Grid((merged, *others))
+
 
 @dataclass(frozen=True, eq=False)
 class Union:

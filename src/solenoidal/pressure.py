@@ -1,0 +1,37 @@
+"""The pressure whose gradient best matches a given force."""
+
+import numpy as np
+from scipy.linalg import cho_solve
+
+from solenoidal.checks import Array
+from solenoidal.compression import r_factor
+from solenoidal.evaluation import evaluate, moments
+from solenoidal.solvers import LOAD_DAMPING, Term, damp, triangle
+from solenoidal.space import Space
+from solenoidal.tiles import Grid
+
+
+class PressureFit:
+    """Minimises ∫ |∇p − force|² over p = Σ c_j σ_k(neuron j), for one force after another."""
+
+    def __init__(self, space: Space, grid: Grid) -> None:
+        self._space, self._grid = space, grid
+        self._slopes = space.k * space.normals
+        scalar = r_factor(grid, space.neurons, space.k - 1, np.empty((grid.size, 0)))
+        factor, _ = damp(triangle(Term(scalar, self._slopes[:, None])), LOAD_DAMPING)
+        self._factor = np.asfortranarray(factor[:-1, :-1]), False
+
+    def __call__(self, force: Array) -> Array:
+        """The coefficients c, for a force tabulated on the grid."""
+        sums = moments(self._grid, self._space.neurons, self._space.k - 1, force)
+        return cho_solve(self._factor, (sums * self._slopes).sum(axis=1), check_finite=False)
+
+    def gradient(self, coefficients: Array) -> Array:
+        """∇p on the grid."""
+        amplitudes = coefficients[:, None] * self._slopes
+        return evaluate(self._grid, self._space.neurons, self._space.k - 1, amplitudes)
+
+    def with_zero_mean(self, coefficients: Array) -> Array:
+        """Append the constant that makes the mean of p zero."""
+        values = evaluate(self._grid, self._space.neurons, self._space.k, coefficients[:, None])
+        return np.append(coefficients, -np.average(values[:, 0], weights=self._grid.weights))

@@ -1,0 +1,62 @@
+"""The paper's manufactured fields, each derived from an antisymmetric potential, and its lids."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from math import prod
+
+import numpy as np
+
+from solenoidal.checks import Array
+
+
+@dataclass(frozen=True)
+class SineTarget:
+    """u_i = Σ_j ∂_j μ_ij with μ_ij = −μ_ji = (−1)^(i+j+1) β(x) sin(ωx_i) sin(ωx_j) for i < j.
+
+    With `bubble`, β = Π (1 − x_a²)² makes u vanish on the cube's walls; otherwise β = 1. Each μ_ij
+    is a product of functions of one variable, so any derivative of it is one too.
+    """
+
+    omega: float
+    bubble: bool
+
+    def velocity(self, x: Array) -> Array:
+        return self._derivatives(x, [()])[..., 0]
+
+    def gradient(self, x: Array) -> Array:
+        return self._derivatives(x, [(axis,) for axis in range(x.shape[1])])
+
+    def _derivatives(self, x: Array, directions: list[tuple[int, ...]]) -> Array:
+        d = x.shape[1]
+        factors = [self._factors(column) for column in x.T]
+
+        def potential(pair: tuple[int, int], *axes: int) -> Array | float:
+            return prod(factors[a][a in pair][axes.count(a)] for a in range(d))
+
+        result = np.zeros((d, len(directions), len(x)))
+        for i, j in combinations(range(d), 2):
+            sign = (-1) ** (i + j + 1)
+            for slot, axes in enumerate(directions):
+                result[i, slot] += sign * potential((i, j), j, *axes)
+                result[j, slot] -= sign * potential((i, j), i, *axes)
+        return result.transpose(2, 0, 1)
+
+    def _factors(self, t: Array) -> tuple[list, list]:
+        """Derivatives 0, 1 and 2 of the bubble, and of the bubble times sin(ωt)."""
+        sine, slope = np.sin(self.omega * t), self.omega * np.cos(self.omega * t)
+        s = [sine, slope, -(self.omega**2) * sine]
+        if not self.bubble:
+            return [1.0, 0.0, 0.0], s
+        gap = 1 - t * t
+        b = [gap * gap, -4 * t * gap, 8 - 12 * gap]
+        return b, [b[0] * s[0], b[1] * s[0] + b[0] * s[1], b[2] * s[0] + 2 * b[1] * s[1] + b[0] * s[2]]
+
+
+def classical_lid(x: Array) -> Array:
+    """Wall velocity (1, 0) on the top of [−1, 1]², and zero on the other walls."""
+    return np.outer(x[:, 1] == 1, [1.0, 0.0])
+
+
+def smooth_lid(x: Array) -> Array:
+    """The classical lid times sin²(π(x + 1)/2), which vanishes at the corners."""
+    return classical_lid(x) * np.sin(np.pi / 2 * (x[:, :1] + 1)) ** 2
