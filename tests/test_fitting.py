@@ -1,0 +1,176 @@
+import numpy as np
+import pytest
+from scipy.interpolate import RBFInterpolator
+
+from solenoidal import fit, load
+from solenoidal.fitting import estimate, held_out_split
+
+
+def cells(x):
+    a, b = np.pi * x.T
+    return np.column_stack([np.sin(a) * np.cos(b), -np.cos(a) * np.sin(b)])
+
+
+def vortices(x):
+    def vortex(centre):
+        z = x - centre
+        r2 = np.square(z).sum(axis=1, keepdims=True)
+        return z[:, ::-1] * [-1, 1] * -np.expm1(-r2 / 0.15**2) / r2
+
+    return vortex([0.3, 0.2]) - 0.7 * vortex([-0.4, -0.3])
+
+
+def abc(x):
+    return np.sin(2 * np.roll(x, 1, axis=1)) + 0.7 * np.cos(2 * np.roll(x, 2, axis=1))
+
+
+def sample(flow, count, d, noise=0.1):
+    rng = np.random.default_rng(0)
+    x = rng.uniform(-1, 1, (count, d))
+    u = flow(x)
+    return x, u + noise * np.sqrt(np.mean(u**2)) * rng.standard_normal(u.shape)
+
+
+def probes(d):
+    return np.random.default_rng(1).uniform(-0.95, 0.95, (400, d))
+
+
+def error(found, exact):
+    return np.linalg.norm(found - exact) / np.linalg.norm(exact)
+
+
+@pytest.mark.parametrize(
+    ("flow", "d", "count", "best"),
+    [(cells, 2, 3000, 0.1), (vortices, 2, 1000, 0.015), (abc, 3, 1000, 0.2)],
+)
+def test_defaults_beat_radial_basis_functions_at_their_best_smoothing(flow, d, count, best):
+    (x, u), at = sample(flow, count, d), probes(d)
+    rivals = [
+        error(RBFInterpolator(x, u, smoothing=smoothing)(at), flow(at))
+        for smoothing in (best / 2, best, 2 * best)
+    ]
+    assert np.argmin(rivals) == 1
+    assert error(fit(x, u)(at), flow(at)) < min(rivals)
+
+
+def test_exact_data_are_not_smoothed_away():
+    x, u = sample(cells, 600, 2, noise=0)
+    assert error(fit(x, u)(probes(2)), cells(probes(2))) < 1e-4
+
+
+@pytest.mark.parametrize("d", [2, 3])
+def test_a_fit_to_divergent_data_is_divergence_free(d):
+    x, u = sample(lambda x: np.sin(2 * x), 500, d)
+    field, at, h = fit(x, u, k=4, neurons=120), probes(d), 1e-5
+    terms = [(field(at + h * e) - field(at - h * e)) @ e / (2 * h) for e in np.eye(d)]
+    assert np.abs(sum(terms)).max() < 1e-6 * np.abs(terms).max()
+
+
+@pytest.mark.parametrize(("k", "sides"), [(2, (1, 1)), (3, (1, 1)), (3, (1, 0.6))])
+@pytest.mark.parametrize("ratio", [0.8, 1, 1.25])
+def test_smoothing_is_the_wavelength_that_is_halved(k, sides, ratio):
+    x = np.random.default_rng(0).uniform(0, 1, (5000, 2)) * sides
+    wave = np.outer(np.sin(2 * np.pi * x @ [0.6, 0.8] / 0.2), [0.8, -0.6])
+    inner = (np.abs(x / sides - 0.5) < 0.3).all(axis=1)
+    found = fit(x, wave, k=k, neurons=600, smoothing=0.2 * ratio)(x[inner])
+    gain = np.vdot(found, wave[inner]) / np.vdot(wave[inner], wave[inner])
+    assert gain == pytest.approx(1 / (1 + ratio ** (2 * k + 1)), abs=0.1)
+
+
+@pytest.mark.parametrize(("flow", "d"), [(cells, 2), (abc, 3)])
+def test_reported_freedom_and_error_match_their_definitions(flow, d):
+    x, u = sample(flow, 24, d)
+    settings = {"k": 2, "neurons": 30, "smoothing": 0.5}
+    impulses = np.eye(u.size).reshape(-1, *u.shape)
+    trace = sum(np.vdot(fit(x, impulse, **settings)(x), impulse) for impulse in impulses)
+    misfit = np.linalg.norm(fit(x, u, **settings)(x) - u) / np.sqrt(len(x))
+    result = estimate(x, u, **settings)
+    assert result.freedom == pytest.approx(trace)
+    assert result.error == pytest.approx(misfit / (1 - 1.4 * trace / u.size))
+
+
+@pytest.mark.parametrize(("flow", "d"), [(cells, 2), (abc, 3)])
+@pytest.mark.parametrize(("length", "speed"), [(1e-6, 1e9), (1e5, 1e-12)])
+def test_units_origin_and_a_uniform_stream_change_nothing(flow, d, length, speed):
+    (x, u), at = sample(flow, 400, d), probes(d)
+    plain = fit(x, u, neurons=150)
+    moved = fit((x + 1000) * length, (u + 5) * speed, neurons=150)
+    assert error(moved((at + 1000) * length) / speed - 5, plain(at)) < 1e-6
+
+
+def test_row_order_changes_no_bit():
+    x, u = sample(cells, 300, 2)
+    x = x.round(1)  # so that positions repeat
+    order = np.random.default_rng(2).permutation(len(x))
+    assert (fit(x, u, neurons=100)(x) == fit(x[order], u[order], neurons=100)(x)).all()
+
+
+def test_the_box_is_padded_by_a_spacing_and_survives_saving(tmp_path):
+    x = np.stack(np.meshgrid(np.arange(30.0), np.arange(20.0)), axis=-1).reshape(-1, 2)
+    field = fit(x, cells(x / 30), neurons=60)
+    assert np.allclose(field.box, [(-1, 30), (-1, 20)], atol=0.1)
+    field.save(tmp_path / "field.npz")
+    assert (load(tmp_path / "field.npz")(x) == field(x)).all()
+
+
+@pytest.mark.parametrize("planes", [2, 3, 4])
+def test_the_field_does_not_swing_between_a_few_planes(planes):
+    x, _ = sample(abc, 600, 3)
+    x[:, 2] = np.resize(np.linspace(-0.3, 0.3, planes), len(x))
+    u = abc(x) + 0.02 * np.random.default_rng(3).standard_normal(x.shape)
+    at = probes(3) * [1, 1, 0.3]
+    assert error(fit(x, u, neurons=300)(at), abc(at)) < 0.2
+
+
+@pytest.mark.parametrize("vector", [(0, 0), (2, -1)])
+def test_a_uniform_field_is_reproduced_from_the_fewest_points(vector):
+    x, _ = sample(cells, 10, 2)
+    assert np.allclose(fit(x, np.tile(vector, (10, 1)))(x), vector)
+
+
+@pytest.mark.parametrize("offset", [0.3, 5, -5])
+def test_neurons_may_be_given_even_if_they_miss_the_box(offset):
+    x, _ = sample(cells, 50, 2)
+    inside = np.column_stack([np.zeros(50), np.ones(50)])
+    field = fit(x, inside, k=1, neurons=[[1, 0, 9], [1, 1, offset]], smoothing=0)
+    assert np.allclose(field(x), inside)
+
+
+X, U = sample(cells, 40, 2)
+PLANE = X @ [[1, 0, 2], [0, 1, 3]]
+
+
+@pytest.mark.parametrize(
+    ("points", "vectors", "settings", "message"),
+    [
+        (X[:9], U[:9], {}, "9 points are too few"),
+        (X[:0], U[:0], {}, "0 points are too few"),
+        (X[:, :1] * [1, 2] + 7, U, {}, "collinear"),
+        (np.ones_like(X), U, {}, "collinear"),
+        (PLANE, PLANE, {}, "coplanar"),
+        (X.T, U.T, {}, "shape"),
+        (X, PLANE, {}, "shape"),
+        (X, np.where(X > 0.9, np.nan, U), {}, "not finite"),
+        (X, np.ma.masked_greater(U, 0.5), {}, "masked"),
+        (X, U * 1j, {}, "real numbers"),
+        (X, U, {"k": 0}, "k must"),
+        (X, U, {"neurons": 0}, "neurons must"),
+        (X, U, {"neurons": 10**6}, "fewer neurons"),
+        (X, U, {"smoothing": -1}, "smoothing must"),
+        (X, U, {"smoothing": np.nan}, "smoothing must"),
+    ],
+)
+def test_bad_input_is_refused(points, vectors, settings, message):
+    with pytest.raises(ValueError, match=message):
+        fit(points, vectors, **settings)
+
+
+def test_the_split_partitions_positions_whatever_their_order():
+    x = np.tile(sample(cells, 200, 2)[0], (2, 1))
+    training, held = held_out_split(x)
+    assert sorted([*training, *held]) == list(range(400))
+    assert len(held) == 40
+    assert not {*map(tuple, x[training])} & {*map(tuple, x[held])}
+    assert (np.ptp(x[training], axis=0) == np.ptp(x, axis=0)).all()
+    shuffled = np.random.default_rng(2).permutation(x)
+    assert (shuffled[held_out_split(shuffled)[1]] == x[held]).all()
