@@ -39,17 +39,14 @@ def error(found, exact):
     return np.linalg.norm(found - exact) / np.linalg.norm(exact)
 
 
-@pytest.mark.parametrize(
-    ("flow", "d", "count", "best"),
-    [(cells, 2, 3000, 0.1), (vortices, 2, 1000, 0.015), (abc, 3, 1000, 0.2)],
-)
-def test_defaults_beat_radial_basis_functions_at_their_best_smoothing(flow, d, count, best):
-    (x, u), at = sample(flow, count, d), probes(d)
+@pytest.mark.parametrize(("flow", "d"), [(cells, 2), (vortices, 2), (abc, 3)])
+def test_defaults_beat_radial_basis_functions_at_their_best_smoothing(flow, d):
+    (x, u), at = sample(flow, 1000, d), probes(d)
     rivals = [
         error(RBFInterpolator(x, u, smoothing=smoothing)(at), flow(at))
-        for smoothing in (best / 2, best, 2 * best)
+        for smoothing in np.geomspace(1e-3, 10, 13)
     ]
-    assert np.argmin(rivals) == 1
+    assert 0 < np.argmin(rivals) < len(rivals) - 1
     assert error(fit(x, u)(at), flow(at)) < min(rivals)
 
 

@@ -86,23 +86,41 @@ CLEAN = {
     "Tecplot block": TECPLOT + " I=6, J=5, ZONETYPE=Ordered\n DATAPACKING=BLOCK\n"
     " DT=(SINGLE SINGLE SINGLE SINGLE)\n" + rows(PLANAR.T.reshape(-1, 4), delimiter=" "),
     "Tecplot repeats": "variables = x, y, u, v\nzone i=6, j=5, f=block\n"
-    + rows([X]) + " ".join(f"6*{y}" for y in Y[::6]) + "\n" + rows([U, V]),
+    + rows([X])
+    + " ".join(f"6*{y}" for y in Y[::6])
+    + "\n"
+    + rows([U, V]),
     "Tecplot wrapped": TECPLOT + "I=30, F=POINT\n" + rows(PLANAR.reshape(-1, 3), delimiter=" "),
-    "Tecplot elements": TECPLOT + "N=30, E=1, F=FEPOINT\n" + rows(PLANAR, delimiter=" ") + "1 2 8 7\n",
+    "Tecplot elements": TECPLOT
+    + "N=30, E=1, F=FEPOINT\n"
+    + rows(PLANAR, delimiter=" ")
+    + "1 2 8 7\n",
     "fifth column": rows(PLANAR, 50 + W, delimiter="  "),
     "row of units": "x,y,u,v\nmm,mm,m/s,m/s\n" + rows(PLANAR),
+    "units twice": "x [mm],y [mm],u,v\nmm,mm,-,-\n" + rows(PLANAR),
+    "dates": "day\tx\ty\tu\tv\n"
+    + "".join(f"2024 02 01\t{row}\n" for row in rows(PLANAR, delimiter="\t").splitlines()),
+    "empty last column": "x [m];y [m];u [m/s];v [m/s];T;\n"
+    + rows(PLANAR, W, delimiter=";").replace("\n", ";\n"),
     "bare units": "X mm Y mm U m/s V m/s\n" + rows(PLANAR, delimiter=" "),
     "header with its own delimiter": "# u v x y\n" + rows(U, V, X, Y),
-    "labels and notes": "id,x,y,u,v,note\n" + "".join(f'P 1,{r},"a, b"\n' for r in rows(PLANAR).split()),
+    "labels and notes": "id,x,y,u,v,note\n"
+    + "".join(f'P 1,{r},"a, b"\n' for r in rows(PLANAR).split()),
     "quoted decimal commas": "x,y,u,v\n"
     + re.sub(r"[^;\n]+", r'"\g<0>"', rows(PLANAR, delimiter=";", decimal=",")).replace(";", ","),
     "index column": ",x,y,u,v\n" + rows(np.arange(30), PLANAR),
     "trailing delimiter": "x;y;u;v\n" + rows(PLANAR, delimiter=";").replace("\n", ";\n"),
-    "joined files": "x,y,u,v\n" + rows(PLANAR[:9]) + "x,y,u,v\n" + rows(PLANAR[9:]) + "End of data\n",
-    "Fortran": "".join(" ".join(f"{v:.6E}".replace("E", "D") for v in row) + "\n" for row in PLANAR),
+    "joined files": "x,y,u,v\n"
+    + rows(PLANAR[:9])
+    + "x,y,u,v\n"
+    + rows(PLANAR[9:])
+    + "End of data\n",
+    "Fortran": "".join(
+        " ".join(f"{v:.6E}".replace("E", "D") for v in row) + "\n" for row in PLANAR
+    ),
     "typeset minus": rows(PLANAR).replace("-", "\N{MINUS SIGN}"),
     "x–z plane": "x,y,z,u,v,w\n" + rows(X, ZERO, Y, U, ZERO, V),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("kind", CLEAN)
@@ -193,10 +211,10 @@ def test_exact_zeros_are_kept_with_a_warning_unless_the_user_says(saved):
     assert_holds(saved(FLAGGED["DaVis text"], zeros="keep"), blanked(0))
 
 
-def test_a_cut_off_row_is_counted(saved):
-    data = saved(rows(PLANAR) + "0.5,12,0.3")
+def test_cut_off_rows_are_counted(saved):
+    data = saved("x,y,u,v\n1,2\n" + rows(PLANAR) + "0.5,12,0.3")
     assert_holds(data, PLANAR)
-    assert data.dropped == {"too few cells": 1}
+    assert data.dropped == {"too few cells": 2}
 
 
 REFUSED = {

@@ -3,12 +3,14 @@
 import sys
 import time
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from threading import Timer
 
 OUTPUTS = ("field.npz", "fit.csv", "fit.vtk", "fit.png", "summary.txt")
-_PATIENCE = 2.0
-"""Seconds of work after which each further step is announced."""
+_PATIENCE = 3.0
+"""Seconds of work after which progress is shown."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -40,8 +42,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     paths = [arguments.out / name for name in OUTPUTS]
     _check_outputs(paths, arguments.file, force=arguments.force)
-    progress = _progress()
+    with _progress() as progress:
+        summary = _fit_file(arguments, paths, progress)
+    report = f"{summary}\nWrote {', '.join(OUTPUTS)} to {arguments.out}"
+    encoding = sys.stdout.encoding or "utf-8"
+    print(report.encode(encoding, "replace").decode(encoding))
+    return 0
 
+
+def _fit_file(arguments: Namespace, paths: list[Path], progress: Callable[[str], None]) -> str:
+    """Write the results, and return the summary."""
+    progress("reading the file")
     from solenoidal import storage
     from solenoidal.checks import MAX_POWER, whole_number
     from solenoidal.field import Field
@@ -51,6 +62,7 @@ def run(arguments: Namespace) -> int:
     from solenoidal.measurements.export import Fitted, write_csv, write_vtk
     from solenoidal.measurements.summary import summarise
     from solenoidal.plots.measurements import picture
+    from solenoidal.plots.style import save
 
     if arguments.k is not None:
         whole_number("--k", arguments.k, 2, MAX_POWER)  # the vorticity needs a gradient
@@ -65,18 +77,14 @@ def run(arguments: Namespace) -> int:
     fitted = Fitted.of(field, data)
     summary = summarise(str(arguments.file), fitted, result, assessment)
     field_path, csv_path, vtk_path, picture_path, summary_path = paths
-    # The summary goes first and comes back last, so it marks a complete set of results.
+    # The summary is removed first and written last, so it marks a complete set of results.
     summary_path.unlink(missing_ok=True)
     field.save(field_path)
     write_csv(csv_path, fitted)
     write_vtk(vtk_path, fitted)
-    with storage.atomic(picture_path) as scratch:
-        picture(fitted).savefig(scratch, format="png", dpi=150, bbox_inches="tight")
+    save(picture(fitted), picture_path)
     storage.write_text(summary_path, summary)
-    report = f"{summary}\nWrote {', '.join(OUTPUTS)} to {arguments.out}"
-    encoding = sys.stdout.encoding or "utf-8"
-    print(report.encode(encoding, "replace").decode(encoding))
-    return 0
+    return summary
 
 
 def _check_outputs(paths: list[Path], source: Path, *, force: bool) -> None:
@@ -95,11 +103,24 @@ def _check_outputs(paths: list[Path], source: Path, *, force: bool) -> None:
         )
 
 
-def _progress() -> Callable[[str], None]:
-    start = time.monotonic()
+@contextmanager
+def _progress() -> Iterator[Callable[[str], None]]:
+    """Stay silent on short work. After that, show the step under way and each new one."""
+    start, current = time.monotonic(), ""
 
-    def announce(step: str) -> None:
-        if (elapsed := time.monotonic() - start) >= _PATIENCE:
-            print(f"{elapsed:5.0f} s  {step}", file=sys.stderr, flush=True)
+    def show() -> None:
+        print(f"{time.monotonic() - start:5.0f} s  {current}", file=sys.stderr, flush=True)
 
-    return announce
+    def begin(step: str) -> None:
+        nonlocal current
+        current = step
+        if time.monotonic() - start >= _PATIENCE:
+            show()
+
+    timer = Timer(_PATIENCE, show)
+    timer.start()
+    try:
+        yield begin
+    finally:
+        timer.cancel()
+        timer.join()

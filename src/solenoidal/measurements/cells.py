@@ -60,7 +60,7 @@ class Dialect:
 
     @classmethod
     def of(cls, lines: list[str]) -> Self:
-        """The dialect that finds the most numbers in a sample of the lines."""
+        """The first dialect that finds the most rows of numbers in a sample of the lines."""
         filled = [line for line in lines if 0 < len(line) <= _LONGEST_LINE]
         picks = np.random.default_rng(0).permutation(len(filled))[:500]
         sample = [filled[i] for i in picks if not is_comment(filled[i])]
@@ -69,12 +69,12 @@ class Dialect:
             rows = (split(line, delimiter) for line in sample)
             return [row for row in rows if len(numbers(row)) >= LEAST_COLUMNS]
 
-        delimiter = max(DELIMITERS, key=lambda mark: sum(len(numbers(r)) for r in records(mark)))
+        delimiter = max(DELIMITERS, key=lambda mark: len(records(mark)))
         rows = records(delimiter)
         if not rows:
             raise ValueError(
                 "found no rows of four or more numbers; the file needs one row a point, such as "
-                "x, y, u, v, with commas, semicolons, tabs or spaces between plain numbers"
+                "x, y, u, v, in plain numbers without thousands separators or units"
             )
         filled_to = max(i + 1 for row in rows for i, cell in enumerate(row) if cell.strip())
         width = min(Counter(map(len, rows)).most_common(1)[0][0], filled_to)

@@ -7,6 +7,7 @@ from solenoidal.measurements.cells import (
     DELIMITERS,
     Dialect,
     is_blank,
+    is_comment,
     is_missing,
     numbers,
     split,
@@ -44,7 +45,10 @@ def _extent(lines: list[str], dialect: Dialect) -> tuple[int, int]:
     def is_row(line: str) -> bool:
         cells = split(line, dialect.delimiter)
         found = len(numbers(cells))
-        return found >= 2 and found + sum(map(is_missing, cells)) >= dialect.width - 1
+        if found < 2 or is_comment(line):
+            return False
+        starts_well = len(cells) <= dialect.width and bool(numbers(cells[:1]))
+        return starts_well or found + sum(map(is_missing, cells)) >= dialect.width - 1
 
     start = next(i for i, line in enumerate(lines) if dialect.holds_record(line))
     while start and (is_blank(lines[start - 1]) or is_row(lines[start - 1])):
@@ -75,12 +79,12 @@ def _headings(line: str, dialect: Dialect) -> list[str] | None:
     """Split a line into one heading a column, if there is a way to."""
     line = re.sub(r"^\s*(#+|%+|//) *(columns? *[:=] *)?", "", line, flags=re.I)
     own = [cell.strip() for cell in split(line, dialect.delimiter)]
+    if dialect.delimiter and len(own) > dialect.width and all(own[1 : dialect.width]):
+        return own  # its last columns are empty in most rows
     for cells in (own, *_other_splits(line)):
         if len(cells) == dialect.width and sum(map(bool, cells)) >= LEAST_COLUMNS:
             return [cell.strip().strip("'\"") for cell in cells]
-    # Columns at the end may be empty in every row.
-    is_longer = dialect.delimiter and len(own) > dialect.width and all(own[1 : dialect.width])
-    return own if is_longer else None
+    return None
 
 
 def _other_splits(line: str) -> Iterator[list[str]]:
@@ -104,7 +108,8 @@ def _with_units(headings: list[str], line: str, dialect: Dialect) -> list[str]:
     if len(units) != len(headings) or not any(map(is_unit, units)):
         return headings
     return [
-        f"{name} [{unit}]" if unit else name for name, unit in zip(headings, units, strict=True)
+        f"{name} [{unit}]" if unit and not Heading.of(name).unit else name
+        for name, unit in zip(headings, units, strict=True)
     ]
 
 

@@ -1,5 +1,7 @@
 """Measured vectors, their fit and the residual, side by side."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
@@ -8,8 +10,20 @@ from scipy.spatial import KDTree
 from solenoidal.checks import Array, Indices
 from solenoidal.measurements.export import Fitted
 from solenoidal.measurements.summary import printable
+from solenoidal.plots import style
 
 _PIXELS, _ARROWS = 600, 22  # along the longer side
+_ARROW_STYLE: dict[str, Any] = {
+    "angles": "xy",
+    "scale_units": "xy",
+    "scale": 1,
+    "pivot": "middle",
+    "units": "inches",
+    "width": 0.013,
+    "facecolor": "white",
+    "edgecolor": "black",
+    "linewidth": 0.2,
+}
 
 
 def picture(fitted: Fitted) -> Figure:
@@ -19,17 +33,21 @@ def picture(fitted: Fitted) -> Figure:
     points = data.points[rows][:, plane]
     extent = np.ptp(points, axis=0)
     bounds, nearest = _mosaic(points, _PIXELS)
-    marked = np.unique(_mosaic(points, _ARROWS)[1].compressed())
+    aspect = extent[1] / extent[0]
+    stacked = aspect < 0.45
+    arrows_across = 2 * _ARROWS if stacked else _ARROWS
+    marked = np.unique(_mosaic(points, arrows_across)[1].compressed())
 
     panels = {"Data": data.vectors[rows], "Fit": fitted.vectors[rows]}
     panels["Residual (data − fit)"] = fitted.residual[rows]
     lengths = [np.linalg.norm(vectors, axis=1) for vectors in panels.values()]
     tops = [float(np.quantile(lengths[i], 0.99)) or 1.0 for i in (0, 0, 2)]
 
-    aspect = extent[1] / extent[0]
-    stacked = aspect < 0.45
-    size = (9, 3 * max(7 * aspect, 0.8) + 2.4) if stacked else (13, min(3.3 * aspect, 7) + 1.1)
-    figure = Figure(figsize=size, layout="compressed")
+    if stacked:
+        figure = style.new_figure(3 * max(5.8 * aspect, 0.6) + 1.5)
+    else:
+        figure = style.new_figure(min(2.8 * aspect, 6) + 0.9, width=11)
+    bar_bounds = (1.02, 0, 0.02 if stacked else 0.04, 1)
     grid = figure.subplots(*((3, 1) if stacked else (1, 3)), sharex=True, sharey=True)
     for axes, (title, vectors), length, top in zip(
         grid, panels.items(), lengths, tops, strict=True
@@ -40,21 +58,18 @@ def picture(fitted: Fitted) -> Figure:
             origin="lower",
             interpolation="nearest",
             aspect="equal" if 0.05 < aspect < 20 else "auto",
-            cmap="Oranges" if axes is grid[-1] else "GnBu",
+            cmap=style.ERROR if axes is grid[-1] else style.SPEED,
             norm=Normalize(0, top),
         )
         # An arrow spans the gap to the next one at most, so that outliers hide nothing.
         arrows = vectors[marked][:, plane] / np.maximum(length[marked], top)[:, None]
-        arrows *= extent.max() / _ARROWS
-        axes.quiver(
-            *points[marked].T, *arrows.T, angles="xy", scale_units="xy", scale=1, pivot="middle"
-        )
+        arrows *= extent.max() / arrows_across
+        axes.quiver(*points[marked].T, *arrows.T, **_ARROW_STYLE)
         axes.set_title(title)
-        axes.grid(visible=False)
         axes.set_xlabel(_label("xyz"[plane[0]], data.length_unit), parse_math=False)
         axes.set_ylabel(_label("xyz"[plane[1]], data.length_unit), parse_math=False)
         axes.label_outer()
-        bar = figure.colorbar(image, extend="max")
+        bar = figure.colorbar(image, cax=axes.inset_axes(bar_bounds), extend="max")
         bar.set_label(_label("magnitude", data.vector_unit), parse_math=False)
     if caption:
         figure.suptitle(printable(f"{caption} {data.length_unit}"), parse_math=False)
@@ -87,7 +102,7 @@ def _mosaic(points: Array, cells: int) -> tuple[Array, np.ma.MaskedArray]:
     """A raster's bounds, and the point nearest to each cell. Gaps in the data are masked."""
     tree = KDTree(np.unique(points, axis=0))
     sample = tree.data[:: max(1, tree.n // 1000)]
-    spacing = np.median(tree.query(sample, k=min(5, tree.n))[0][:, -1])
+    spacing = np.quantile(tree.query(sample, k=min(5, tree.n))[0][:, -1], 0.9)
     bounds = np.column_stack([tree.mins - spacing / 2, tree.maxes + spacing / 2])
     sides = np.ptp(bounds, axis=1)
     counts = np.ceil(cells * sides / sides.max())
