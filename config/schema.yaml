@@ -156,3 +156,4 @@ properties:
         viscosity: { <<: *positive, description: Replaces the study's `viscosity`. }
         file: { type: string, minLength: 1, description: "Measurements to fit, relative to the folder where the pipeline runs." }
         columns: { type: string, description: "As `solenoidal fit --columns`, for a `file`." }
+        zeros: { type: string, enum: [keep, drop], description: "As `solenoidal fit --zeros`, for a `file`." }

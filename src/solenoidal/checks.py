@@ -12,6 +12,7 @@ type Indices = NDArray[np.intp]
 type Function = Callable[[Array], Array]
 """Maps points (N, d) to one value, vector or matrix a point."""
 
+MAX_POINTS = 10**8
 MAX_POWER = 10
 MAX_UNKNOWNS = 40_000
 

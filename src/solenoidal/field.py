@@ -174,6 +174,11 @@ class Field:
         return values.reshape(points.shape[:-1] + values.shape[1:])
 
 
+def expansion_of(field: Field) -> Expansion:
+    """For the pipeline, which evaluates fields on whole grids."""
+    return field._expansion
+
+
 def load(path: storage.PathLike) -> Field:
     """Read a field that `Field.save` wrote."""
     _, arrays = storage.read(path, "field")

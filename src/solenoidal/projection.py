@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solenoidal.box import Box
-from solenoidal.checks import MAX_POWER, Function, vector_function, whole_number
+from solenoidal.checks import MAX_POINTS, MAX_POWER, Function, vector_function, whole_number
 from solenoidal.compression import r_factor
 from solenoidal.field import Expansion, Field
 from solenoidal.quadrature import Rule, tabulate, volume
@@ -15,7 +15,6 @@ from solenoidal.ridge import candidate_neurons
 from solenoidal.solvers import Term, solve_direct, triangle
 from solenoidal.space import Space
 
-MAX_POINTS = 10**8
 
 
 def project(

@@ -27,6 +27,13 @@ def volume(d: int, rule: Rule, radius: float = 1.0) -> Grid:
     return Grid.of([gauss(rule, radius)] * d)
 
 
+def slabs(d: int, rule: Rule, radius: float = 1.0) -> Iterator[Grid]:
+    """The same rule in slabs of about a million points, each numbered from zero."""
+    nodes, weights = gauss(rule, radius)
+    for rows in np.array_split(np.arange(len(nodes)), min(len(nodes), 1 + len(nodes) ** d // 2**20)):
+        yield Grid.of([(nodes[rows], weights[rows])] + [(nodes, weights)] * (d - 1))
+
+
 def surface(d: int, rule: Rule, scales: Array | None = None) -> Union:
     """The rule on each face of [−1, 1]^d: first the d low faces, then the d high ones.
 

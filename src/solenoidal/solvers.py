@@ -104,13 +104,13 @@ def damp(factor: Array, strength: float = DAMPING) -> tuple[Array, int]:
     return damped, round(len(norms) - np.einsum("ij,ij->", inverse, inverse))
 
 
-def normal_equations(terms: list[Term]) -> tuple[Array, Array]:
-    """AᵀA = Σ (FᵀF) ∘ (CCᵀ) and Aᵀy, from terms that hold Gram matrices."""
+def normal_equations(terms: list[Term], weights: list[float]) -> tuple[Array, Array]:
+    """AᵀA = Σ weight · (FᵀF) ∘ (CCᵀ) and Aᵀy, from terms that hold Gram matrices."""
     n, width, _ = terms[0].factors.shape
     matrix, right = np.zeros((n, width, n * width)), np.zeros((n, width))
-    for term in terms:
-        flat = term.factors.reshape(n * width, -1)
-        right += np.einsum("ntc,nc->nt", term.factors, term.data_columns())
+    for term, weight in zip(terms, weights, strict=True):
+        flat = weight * term.factors.reshape(n * width, -1)
+        right += weight * np.einsum("ntc,nc->nt", term.factors, term.data_columns())
         for j in range(0, n, 16):  # by rows, to stay in cache; FᵀF is symmetric
             rows = slice(j, min(j + 16, n))
             gram = np.repeat(term.scalar[:n, rows].T, width, axis=1)

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from itertools import combinations
-from math import prod
+from math import comb, prod
 
 import numpy as np
 
-from solenoidal.checks import Array
+from solenoidal.checks import Array, Function
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,12 @@ class SineTarget:
     def gradient(self, x: Array) -> Array:
         return self._derivatives(x, [(axis,) for axis in range(x.shape[1])])
 
+    def laplacian(self, x: Array) -> Array:
+        return self._derivatives(x, [(axis, axis) for axis in range(x.shape[1])]).sum(axis=2)
+
     def _derivatives(self, x: Array, directions: list[tuple[int, ...]]) -> Array:
         d = x.shape[1]
-        factors = [self._factors(column) for column in x.T]
+        factors = [self._factors(column, range(2 + len(directions[0]))) for column in x.T]
 
         def potential(pair: tuple[int, int], *axes: int) -> Array | float:
             return prod(factors[a][a in pair][axes.count(a)] for a in range(d))
@@ -41,15 +44,15 @@ class SineTarget:
                 result[j, slot] -= sign * potential((i, j), i, *axes)
         return result.transpose(2, 0, 1)
 
-    def _factors(self, t: Array) -> tuple[list, list]:
-        """Derivatives 0, 1 and 2 of the bubble, and of the bubble times sin(ωt)."""
-        sine, slope = np.sin(self.omega * t), self.omega * np.cos(self.omega * t)
-        s = [sine, slope, -(self.omega**2) * sine]
+    def _factors(self, t: Array, orders: range) -> tuple[list, list]:
+        """Derivatives of the bubble, and by Leibniz's rule of the bubble times sin(ωt)."""
+        sine, cosine = np.sin(self.omega * t), np.cos(self.omega * t)
+        s = [self.omega**r * (-1) ** (r // 2) * (cosine if r % 2 else sine) for r in orders]
         if not self.bubble:
-            return [1.0, 0.0, 0.0], s
+            return [1.0, 0.0, 0.0, 0.0], s
         gap = 1 - t * t
-        b = [gap * gap, -4 * t * gap, 8 - 12 * gap]
-        return b, [b[0] * s[0], b[1] * s[0] + b[0] * s[1], b[2] * s[0] + 2 * b[1] * s[1] + b[0] * s[2]]
+        b = [gap * gap, -4 * t * gap, 8 - 12 * gap, 24 * t]
+        return b, [sum(comb(r, i) * b[i] * s[r - i] for i in range(r + 1)) for r in orders]
 
 
 def classical_lid(x: Array) -> Array:
@@ -60,3 +63,6 @@ def classical_lid(x: Array) -> Array:
 def smooth_lid(x: Array) -> Array:
     """The classical lid times sin²(π(x + 1)/2), which vanishes at the corners."""
     return classical_lid(x) * np.sin(np.pi / 2 * (x[:, :1] + 1)) ** 2
+
+
+LIDS: dict[str, Function] = {"cavity_classic": classical_lid, "cavity_smooth": smooth_lid}

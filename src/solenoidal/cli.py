@@ -1,0 +1,25 @@
+"""The `solenoidal` command."""
+
+import argparse
+import sys
+from importlib import metadata
+
+from solenoidal.commands import fit, reproduce
+
+
+def main(argv: list[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
+    parser = argparse.ArgumentParser(prog="solenoidal", description="Exactly divergence-free ReLU^k fields.")
+    parser.add_argument("--version", action="version", version=metadata.version("solenoidal"))
+    commands = parser.add_subparsers(dest="command", required=True)
+    fit.add_arguments(commands.add_parser("fit", help="fit a field to a file of measured vectors"))
+    commands.add_parser("reproduce", help="run a study in the current folder")
+    try:
+        if argv[:1] == ["reproduce"]:  # most of its arguments are Snakemake's
+            return reproduce.run(argv[1:])
+        return fit.run(parser.parse_args(argv))
+    except (ValueError, OSError) as error:
+        print(f"solenoidal: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

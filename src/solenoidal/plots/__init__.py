@@ -1,0 +1,1 @@
+"""Figures. Nothing else imports from here."""

@@ -1,0 +1,1 @@
+"""A study: from its config to a plan of jobs, and from their results to a verdict."""

@@ -1,0 +1,26 @@
+"""Save the resolved config beside the results, and clear away what an earlier config left."""
+
+from pathlib import Path
+
+from solenoidal import storage
+from solenoidal.study import catalogue, settings
+from solenoidal.study.model import Study
+from solenoidal.study.settings import Config
+
+
+def run(config: Config, stamp: str) -> None:
+    study = Study.of(config)
+    for folder, prefix, exhibits in [
+        (study.results / "tables", "table", catalogue.tables(study)),
+        (study.figures, "figure", catalogue.figures(study)),
+    ]:
+        current = {exhibit.stem(prefix) for exhibit in exhibits}
+        for path in folder.glob(f"{prefix}[0-9][0-9]_*"):
+            if path.stem not in current and path.suffix in (".csv", ".md", ".tex", ".png", ".pdf"):
+                path.unlink()
+    # A run that stops early must not leave the old verdict beside the new config.
+    for pattern in (".settings-*", ".passed", "verdict.md", "verdict.json", "report.html"):
+        for path in study.results.glob(pattern):
+            path.unlink()
+    storage.write_text(study.results / "config.yaml", settings.dump(study.config))
+    Path(stamp).touch()

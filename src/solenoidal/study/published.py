@@ -1,0 +1,52 @@
+"""The paper's 420 errors, and whether a study's settings let them be compared with its own."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from solenoidal.study import settings
+from solenoidal.study.model import PAPER_SOLVERS
+from solenoidal.study.paths import PIPELINE
+from solenoidal.study.results import read_csv, series_of
+from solenoidal.study.series import Series
+from solenoidal.study.settings import Config
+
+FILE = PIPELINE / "config" / "published.csv"
+SEED = 42
+LEAST_REFERENCE = 256
+"""Nodes along a side of the coarsest cavity reference with which the limits were set."""
+
+
+@dataclass(frozen=True)
+class Published:
+    table: int
+    series: Series
+    metric: str
+    samples: int
+    n: int
+    value: float
+
+
+@cache
+def values() -> list[Published]:
+    return [
+        Published(
+            int(row["table"]),
+            series_of(row | {"method": "riesz", "solver": PAPER_SOLVERS[row["d"]]}),
+            row["metric"],
+            row["samples"],
+            row["n"],
+            row["value"],
+        )
+        for row in read_csv(FILE)
+    ]
+
+
+def departures(config: Config) -> list[str]:
+    """The keys by which a config poses other problems than the paper's, or solves them otherwise."""
+    usual = settings.defaults()
+    found = [key for key in ("omega", "viscosity", "sampler", "quadrature") if config[key] != usual[key]]
+    if SEED not in config["seeds"]:
+        found.append("seeds")
+    if config["fem"]["degree"] != 2 or 2 * config["fem"]["reference"] < LEAST_REFERENCE:
+        found.append("fem")
+    return found

@@ -1,0 +1,1 @@
+"""What the cached jobs compute. Each module offers `run(output, **settings)`."""

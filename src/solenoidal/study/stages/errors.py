@@ -1,0 +1,115 @@
+"""Measure a job's fields against the exact solution, or against what stands in for it."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from solenoidal import quadrature, storage
+from solenoidal.box import Box
+from solenoidal.checks import Array
+from solenoidal.field import Expansion
+from solenoidal.quadrature import Rule, slabs, tabulate
+from solenoidal.study import problems, solutions
+from solenoidal.study.problems import Problem
+from solenoidal.study.solutions import Flow, Labels, Pointwise
+from solenoidal.targets import LIDS
+from solenoidal.tiles import Cloud, Tile
+
+INNER = 0.9
+NORMS = {"l2": "velocity", "h1": "gradient"}
+
+
+def run(
+    output: str,
+    *,
+    problem: dict[str, Any],
+    fields: str,
+    meshes: list[int] | None,
+    reference: dict[str, Any] | None,
+    rule: Rule,
+    global_rule: Rule,
+) -> None:
+    name = problem["name"]
+    cases: list[tuple[Labels, Flow]] = []
+    if meshes:
+        for labels, element in (solutions.read_fem(fields, cells, name) for cells in meshes):
+            labels["psi_centre"] = element.stream_function_at_centre()
+            cases.append((labels, solutions.as_flow(element)))
+    else:
+        for i, (labels, field) in enumerate(solutions.read(fields)):
+            if reference != {"file": fields, "index": i}:
+                cases.append((labels | _diagnostics(field, name), field))
+
+    if problem["equation"] == "fit":  # the fit itself held points out, and measured its error there
+        metrics = [{"heldout_rel": labels["heldout_rel"]} for labels, _ in cases]
+    else:
+        metrics = _measure(problem, [flow for _, flow in cases], reference, rule, global_rule)
+    rows = [labels | {"metrics": values} for (labels, _), values in zip(cases, metrics, strict=True)]
+    if not all(np.isfinite(value) for values in metrics for value in values.values()):
+        raise FloatingPointError(f"an error of {name!r} is not finite; check that its exact solution is")
+    storage.write(output, "errors", {"cases": rows}, {})
+
+
+def _measure(
+    definition: dict[str, Any], flows: list[Flow], reference: dict[str, Any] | None, rule: Rule, global_rule: Rule
+) -> list[dict[str, float]]:
+    problem, stokes = problems.build(definition), definition["equation"] == "stokes"
+    box, d = problem.box, problem.box.d
+    truth = solutions.truth(problem, definition["name"], reference)
+
+    columns: dict[str, Array] = {}
+    for norm, quantity in list(NORMS.items())[: 1 + stokes]:
+        errors, size = _distances(quantity, flows, truth, slabs(d, global_rule), box)
+        columns[f"{norm}_abs"] = errors
+        if size > 0:
+            columns[f"{norm}_rel"] = errors / size
+        if definition["name"] in LIDS:
+            columns[f"{norm}_abs_inner"] = _distances(quantity, flows, truth, slabs(d, rule, INNER), box)[0]
+    if stokes:
+        walls = quadrature.surface(d, (2 * rule[0], rule[1]), 1 / box.half)
+        data = Pointwise(box, problem.boundary, problem.boundary)
+        columns["boundary_abs"] = _distances("velocity", flows, data, [walls], box)[0]
+
+    metrics = [{name: float(column[i]) for name, column in columns.items()} for i in range(len(flows))]
+    for values, error in zip(metrics, _pressure_errors(problem, flows, rule), strict=True):
+        values |= error
+    return metrics
+
+
+def _distances(quantity: str, flows: list[Flow], truth: Flow, tiles: Iterable[Tile], box: Box) -> tuple[Array, float]:
+    """Each flow's L² distance from the truth, and the truth's norm. The truth is computed once."""
+    squares = np.zeros(len(flows) + 1)
+    for tile in tiles:
+        exact, weights = getattr(truth, quantity)(tile).reshape(tile.size, -1), tile.weights
+        squares[-1] += np.einsum("nc,nc->n", exact, exact) @ weights
+        for i, flow in enumerate(flows):
+            error = getattr(flow, quantity)(tile).reshape(exact.shape) - exact
+            squares[i] += np.einsum("nc,nc->n", error, error) @ weights
+    norms = np.sqrt(squares * box.half.prod())
+    return norms[:-1], norms[-1]
+
+
+def _pressure_errors(problem: Problem, flows: list[Flow], rule: Rule) -> list[dict[str, float]]:
+    errors: list[dict[str, float]] = [{} for _ in flows]
+    if problem.pressure is None:
+        return errors
+    grid = quadrature.volume(problem.box.d, rule)
+    exact, weights = tabulate(problem.pressure, grid, problem.box)[:, 0], grid.weights
+    if np.ptp(exact) == 0:
+        return errors
+    exact -= np.average(exact, weights=weights)
+    for error, flow in zip(errors, flows, strict=True):
+        if isinstance(flow, Expansion) and flow.pressure_coefficients is not None:
+            error["pressure_rel"] = float(np.sqrt(weights @ (flow.pressure(grid) - exact) ** 2 / (weights @ exact**2)))
+    return errors
+
+
+def _diagnostics(field: Expansion, problem: str) -> Labels:
+    found = {}
+    if field.space.k >= 2:
+        gradient = field.gradient(quadrature.volume(field.space.d, (5, 3)))
+        found["divergence"] = float(np.abs(np.einsum("nii->n", gradient)).max() / (np.abs(gradient).max() or 1))
+    if problem in LIDS:
+        found["psi_centre"] = float(field.stream_function(Cloud.of(np.zeros((1, 2))))[0])
+    return found

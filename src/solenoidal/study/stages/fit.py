@@ -1,0 +1,25 @@
+"""Fit a file of measurements at each k, and measure the error at points held out of the fit."""
+
+import time
+from typing import Any
+
+import numpy as np
+
+from solenoidal.field import expansion_of
+from solenoidal.fitting import fit, held_out_split
+from solenoidal.measurements import read
+from solenoidal.study import solutions
+from solenoidal.study.solutions import Labels
+
+
+def run(output: str, *, problem: dict[str, Any], cases: list[Labels]) -> None:
+    data = read(problem["file"], columns=problem.get("columns"), zeros=problem.get("zeros"))
+    fitted, held = held_out_split(data.points)
+    results = []
+    for case in cases:
+        start = time.perf_counter()
+        field = fit(data.points[fitted], data.vectors[fitted], k=case["k"], neurons=case["size"])
+        seconds, truth = time.perf_counter() - start, data.vectors[held]
+        error = np.linalg.norm(field(data.points[held]) - truth) / np.linalg.norm(truth)
+        results.append((case | {"seconds": seconds, "heldout_rel": error}, expansion_of(field)))
+    solutions.write(output, results)

@@ -1,0 +1,69 @@
+"""Solve one of the paper's problems from its assembled systems, for each k and penalty."""
+
+import time
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from solenoidal import solvers, storage
+from solenoidal.box import Box
+from solenoidal.field import Expansion
+from solenoidal.solvers import Solution, Term
+from solenoidal.space import Space
+from solenoidal.study import solutions
+from solenoidal.study.solutions import Labels
+from solenoidal.triangles import stack, unpack
+
+
+def run(output: str, *, problem: dict[str, Any], cases: list[Labels], volume: str, walls: str | None) -> None:
+    neurons = storage.read(volume, "system", ["neurons"])[1]["neurons"]
+    # Each term is a system's file and the derivative that it weighs.
+    sources = [(volume, 1), (walls, 0)] if walls else [(volume, 0)]
+    direct = cases[0]["solver"] == "direct"
+    results = []
+    for k, group in groupby(cases, key=lambda case: case["k"]):
+        space, batch = Space(Box.cube(problem["d"]), neurons, k), list(group)
+        loaded = [_term(path, space, order, problem["name"], direct) for path, order in sources]
+        terms, assembly = [term for term, _ in loaded], sum(seconds for _, seconds in loaded)
+        solved = (_direct if direct else _normal)(terms, batch, problem.get("viscosity", 1))
+        del loaded, terms
+        start = time.perf_counter()
+        for case, solution in zip(batch, solved, strict=True):
+            seconds, start = assembly + time.perf_counter() - start, time.perf_counter()
+            labels = case | {"condition": solution.condition, "seconds": seconds}
+            results.append((labels, Expansion(space, solution.coefficients, solution.rank)))
+    solutions.write(output, results)
+
+
+def _term(path: str, space: Space, derivatives: int, problem: str, direct: bool) -> tuple[Term, float]:
+    """A term of the energy, and the seconds that its assembly took."""
+    name = f"degree{space.degree(derivatives)}"
+    header, arrays = storage.read(path, "system", [name])
+    columns = header[name]["columns"].get(problem)
+    scalar = unpack(arrays[name], symmetric=not direct)
+    return Term(scalar, space.factors(derivatives), slice(*columns) if columns else None), header[name]["seconds"]
+
+
+def _weight(case: Labels, viscosity: float) -> float:
+    """Of the wall term, in ∫ |∇u − ∇u†|² + (λ/ν) ∮ |u − g|²."""
+    return (case["penalty"] or 0) / viscosity
+
+
+def _direct(terms: list[Term], cases: list[Labels], viscosity: float) -> Iterator[Solution]:
+    inside, *wall = map(solvers.triangle, terms)  # once, for all penalties
+    terms.clear()
+    for case in cases:
+        factor = inside
+        if wall:
+            factor = stack(inside.copy("F"), np.sqrt(_weight(case, viscosity)) * wall[0])
+        yield solvers.solve_direct(factor, gelsd=case["gelsd"], condition=case["condition"])
+
+
+def _normal(terms: list[Term], cases: list[Labels], viscosity: float) -> Iterator[Solution]:
+    for case in cases:
+        weights = [1.0, _weight(case, viscosity)][: len(terms)]
+        yield solvers.solve_normal(
+            *solvers.normal_equations(terms, weights), gelsd=case["gelsd"], condition=case["condition"]
+        )

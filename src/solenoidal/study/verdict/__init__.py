@@ -1,0 +1,1 @@
+"""Judging a study against the paper, and against our own targets."""

@@ -1,0 +1,54 @@
+"""Write the verdict: as Markdown for people, and as JSON for the report and the exit code."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+from solenoidal import storage
+from solenoidal.study import escape, provenance, published, settings
+from solenoidal.study.model import Study
+from solenoidal.study.plan import Plan
+from solenoidal.study.results import Results
+from solenoidal.study.sheets import Sheet
+from solenoidal.study.verdict import claims, comparison, targets
+from solenoidal.study.verdict.checks import Check
+
+
+def run(folder: str) -> None:
+    study, results = Study.saved_in(Path(folder)), Results.saved_in(Path(folder))
+    departures = published.departures(study.config)
+    pairs = comparison.pair_up(results, departures)
+    checks = [
+        *claims.divergence(results),
+        *claims.of_paper(study, results, departures),
+        *targets.reference(study, Plan(study)),
+        *targets.beyond(study, results),
+    ]
+    sheets = [Sheet("Claims", ["claim", "result", "evidence"], [check.row for check in checks])]
+    summary = [_tally(checks)]
+    if pairs:
+        tables, sheet = comparison.by_table(pairs)
+        sheets, checks = [sheet, *sheets], tables + checks
+        summary.insert(0, f"Published values: {len(pairs)} of {len(published.values())} computed; {tables[-1].evidence}.")
+        if not all(pair.judged for pair in pairs):
+            unjudged = sum(not pair.judged for pair in pairs)
+            summary.insert(1, f"{unjudged} of them are not judged: the config departs from the paper in {', '.join(departures)}.")
+    sheets.append(Sheet("Provenance", ["", ""], provenance.rows(study.config)))
+    sheets += [comparison.listing(pairs)] if pairs else []
+
+    failed = [check for check in checks if check.passed is False]
+    summary += [f"Failed: {check.claim} ({check.evidence})." for check in failed]
+    result = "FAIL" if failed else "PASS" if any(check.passed for check in checks) else "NOT JUDGED"
+    headline = f"Verdict for the study {study.name}: {result}"
+
+    verdict = {"passed": not failed, "headline": headline, "summary": summary, "sheets": list(map(asdict, sheets))}
+    storage.write_text(study.results / "verdict.json", json.dumps({"format_version": 1} | verdict, indent=1))
+    config = "".join(f"    {line}\n" for line in settings.dump(study.config).splitlines())
+    blocks = [f"# {headline}\n", "".join(f"- {escape.markdown(line)}\n" for line in summary)]
+    blocks += [*(sheet.markdown() for sheet in sheets), f"## Resolved config\n\n{config}"]
+    storage.write_text(study.results / "verdict.md", "\n".join(blocks))
+
+
+def _tally(checks: list[Check]) -> str:
+    passed, failed, open_ = (sum(check.passed is state for check in checks) for state in (True, False, None))
+    return f"Claims: {passed} passed, {failed} failed, {open_} not judged."

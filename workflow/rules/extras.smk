@@ -1,0 +1,37 @@
+"""Targets that run only when they are named."""
+
+
+rule benchmark:
+    """Measure the tiles beside the plain method. It takes every core, so that it runs alone."""
+    output:
+        "results/benchmark/benchmark.md",
+        "results/benchmark/benchmark.csv",
+    log:
+        "results/benchmark/benchmark.log",
+    threads: workflow.cores or 1
+    resources:
+        mem_mb=12000,
+        runtime=60,
+    params:
+        job=study_job("benchmark.suite", folder="results/benchmark"),
+    shell:
+        STUDY_JOB + "; cat {output[0]:q}"
+
+
+def finished_paper(wildcards):
+    if STUDY.name != "paper":
+        raise WorkflowError("the reference is the full study; add --configfile config/paper.yaml")
+    return PASSED
+
+
+rule reference:
+    """Replace the committed run. With no declared output, no other rule can ask for it."""
+    input:
+        finished_paper,
+    log:
+        f"{OUT}/logs/reference.log",
+    localrule: True
+    params:
+        job=study_job("study.snapshot"),
+    shell:
+        STUDY_JOB

@@ -1,0 +1,20 @@
+rule sample:
+    """A set of neurons: Riesz, random or ridge."""
+    output:
+        f"{CACHE}/sample/{{key}}.npz",
+    log:
+        f"{CACHE}/logs/sample/{{key}}.log",
+    benchmark:
+        f"{CACHE}/logs/sample/{{key}}.tsv"
+    group:
+        task_group
+    priority: task_priority
+    threads: 1
+    resources:
+        mem_mb=task_memory,
+        runtime=task_runtime,
+    params:
+        stage=task_stage,
+        arguments=task_arguments,
+    shell:
+        CACHED_JOB
