@@ -24,7 +24,7 @@ FLAT = 1e-5
 _POWERS = range(3, 8)  # from the first with a continuous gradient
 _FIRST_POWER = 5
 _UNKNOWNS = (500, 1000, 2000, 4000)
-_TRIAL_UNKNOWNS, _TRIAL_POINTS = 2000, 20_000  # enough to compare one k with another
+_TRIAL_UNKNOWNS, _TRIAL_POINTS = 2000, 20_000  # the most to spend on comparing one k with another
 
 
 def fit(
@@ -44,7 +44,7 @@ def fit(
         points: shape (N, d), scattered or on a grid, with d = 2 or 3.
         vectors: shape (N, d), one at each point.
         k: the power of the activation; the field is piecewise polynomial of degree k − 1.
-            By default cross-validation chooses from 3 to 7.
+            By default cross-validation chooses from 3 to 7; past 2000 unknowns it is 5.
         neurons: a count, or an (n, d + 1) array of (w, b) for the box scaled to [−1, 1]^d.
             By default the count doubles until it resolves the data, up to 4000 unknowns.
         smoothing: the wavelength that the fit damps to half, as a fraction of the box's longest
@@ -64,7 +64,8 @@ def estimate(
 ) -> Estimate:
     """`fit`, with what it chose. `progress` is told of each solve before it starts."""
     k = None if k is None else whole_number("k", k, 1, MAX_POWER)
-    smoothing = smoothing if smoothing in (None, 0) else positive_number("smoothing", smoothing)
+    if smoothing is not None and not np.array_equal(smoothing, 0):
+        smoothing = positive_number("smoothing", smoothing)
     x, u = in_order(*checked_samples(points, vectors))
     box = _padded_box(x)
     trial = thinned(len(x), _TRIAL_POINTS)
@@ -78,17 +79,14 @@ def estimate(
 
     powers = _determined_powers(x[trial], box) if k is None else [k]
     power, size = min(powers, key=lambda power: abs(power - _FIRST_POWER)), None
+    spread = float(np.linalg.norm(u.std(axis=0)))
     if neurons is None:
-        spread = float(np.linalg.norm(u.std(axis=0)))
         for size in _sizes(*x.shape):
             if _is_resolved(solve(power, size, len(x)), spread):
                 break
-    if len(powers) > 1:
-        count = len(choose_neurons(neurons, box, power)) if size is None else size
-        trial_size = (
-            size if count * (box.d - 1) <= _TRIAL_UNKNOWNS else _TRIAL_UNKNOWNS // (box.d - 1)
-        )
-        power = _descend(lambda power: solve(power, trial_size, len(trial)).error, power, powers)
+    count = len(choose_neurons(neurons, box, power)) if size is None else size
+    if len(powers) > 1 and count * (box.d - 1) <= _TRIAL_UNKNOWNS:
+        power = _best_power(lambda power: solve(power, size, len(trial)), power, powers)
     return solve(power, size, len(x))
 
 
@@ -181,21 +179,28 @@ def _sizes(count: int, d: int) -> Iterator[int]:
     return (size // (d - 1) for size in _UNKNOWNS if size <= max(1000, count * d / 2))
 
 
+def _has_room(result: Estimate) -> bool:
+    """Whether the smoothing, rather than the number of neurons, limits the detail."""
+    return 3 * result.freedom <= result.expansion.space.unknowns
+
+
 def _is_resolved(result: Estimate, spread: float) -> bool:
-    """Whether the smoothing, rather than the number of neurons, limits the detail.
+    """A fit that explains little may be blind to waves that more neurons would see."""
+    is_exact = result.error <= 1e-5 * spread or not spread
+    return is_exact or (_has_room(result) and result.error <= 0.7 * spread)
 
-    A fit that explains little may be blind to waves that more neurons would see.
+
+def _best_power(solve: Callable[[int], Estimate], start: int, allowed: list[int]) -> int:
+    """Step to a neighbouring k for as long as that lowers the error.
+
+    Short of neurons, a higher k gains a little at the points but swings in the box's corners,
+    where generalised cross-validation does not look. It must then gain a lot.
     """
-    has_room = 3 * result.freedom <= result.expansion.space.unknowns
-    return (
-        (has_room and result.error <= 0.7 * spread) or result.error <= 1e-5 * spread or not spread
-    )
-
-
-def _descend(error: Callable[[int], float], start: int, allowed: list[int]) -> int:
-    """Step to a neighbour for as long as that lowers the error."""
     best = start
     for step in (-1, 1):
-        while best + step in allowed and error(best + step) < (1 - 1e-6) * error(best):
+        while best + step in allowed:
+            margin = 0.3 if step > 0 and not _has_room(solve(best)) else 1e-6
+            if solve(best + step).error >= (1 - margin) * solve(best).error:
+                break
             best += step
     return best

@@ -19,8 +19,7 @@ _FLIP_UNKNOWNS, _FLIP_POINTS = 1000, 20_000  # a flip shows in the largest scale
 
 @dataclass(frozen=True)
 class Assessment:
-    """`error` is the root mean square of |fit − data| over `count` held-out rows, and `size` that
-    of |data| over all rows."""
+    """Root mean squares: `error` of fit − data on `count` held-out rows, `size` of all the data."""
 
     count: int
     error: float

@@ -1,6 +1,8 @@
 """Tecplot's ASCII format, in point or block order, which TSI, DaVis and PIVlab also write."""
 
 import re
+from collections.abc import Iterator
+from itertools import chain, islice, repeat
 from math import prod
 
 import numpy as np
@@ -10,7 +12,7 @@ from solenoidal.measurements.table import MAX_BYTES, Table
 
 _VARIABLES = re.compile(r"\bVARIABLES\s*=", re.I)
 _NEXT_RECORD = re.compile(r'"[^"]*"|\b(ZONE|DATASETAUXDATA|VARAUXDATA|TITLE|FILETYPE)\b', re.I)
-_DATA = re.compile(r'[\s"]*[-+]?(\.?\d|nan\b)', re.I)
+_DATA = re.compile(r"\s*[-+]?(\.?\d|nan\b)[^=\"]*$", re.I)
 _ZONE = re.compile(r"\s*ZONE\b", re.I)
 _LONGEST_HEADER = 500
 
@@ -21,7 +23,7 @@ def is_tecplot(lines: list[str]) -> bool:
 
 def read_tecplot(lines: list[str]) -> Table:
     first = next(i for i, line in enumerate(lines) if is_tecplot([line]))
-    start = next((i for i in range(first, len(lines)) if _is_data(lines[i])), None)
+    start = next((i for i in range(first, len(lines)) if _DATA.match(lines[i])), None)
     if start is None:
         raise ValueError("the Tecplot header is followed by no numbers; export the vectors again")
     if any(map(_ZONE.match, lines[start:])):
@@ -47,12 +49,6 @@ def read_tecplot(lines: list[str]) -> Table:
     return table
 
 
-def _is_data(line: str) -> bool:
-    return bool(_DATA.match(line)) and not re.search(
-        r"[a-z]{2}", line.lower().replace("nan", "").replace("inf", "")
-    )
-
-
 def _parse_header(header: str) -> tuple[list[str], dict[str, str]]:
     """The variables' names, and the settings of the zone."""
     text = _VARIABLES.split(header, maxsplit=1)[1]
@@ -61,9 +57,8 @@ def _parse_header(header: str) -> tuple[list[str], dict[str, str]]:
     settings = re.sub(r'"[^"]*"', '""', text[end:]).upper()
     if "CELLCENTERED" in settings:
         raise ValueError("the Tecplot zone has cell-centred variables; export them at the nodes")
-    return ["".join(name).strip() for name in names], dict(
-        re.findall(r"(\w+)\s*=\s*(\w+)", settings)
-    )
+    zone = dict(re.findall(r"(\w+)\s*=\s*(\w+)", settings))
+    return ["".join(name).strip() for name in names], zone
 
 
 def _rows_of(lines: list[str], width: int) -> Dialect | None:
@@ -73,6 +68,12 @@ def _rows_of(lines: list[str], width: int) -> Dialect | None:
     except ValueError:
         return None
     return dialect if dialect.width == width else None
+
+
+def _expand(cell: str) -> Iterator[str]:
+    """3*0.5 stands for three values."""
+    match = re.fullmatch(r"(\d{1,12})\*(.+)", cell)
+    return repeat(match[2], int(match[1])) if match else repeat(cell, 1)
 
 
 def _stream(
@@ -92,11 +93,8 @@ def _stream(
         if is_blank(line) or is_comment(line):
             continue
         cells = line.replace(",", " ").split()
-        if "*" in line:  # 3*0.5 stands for three values
-            runs = [cell.rpartition("*") for cell in cells]
-            cells = [
-                value for times, _, value in runs for _ in range(min(int(times or 1), expected))
-            ]
+        if "*" in line:
+            cells = list(islice(chain.from_iterable(map(_expand, cells)), expected + 1))
         if found + len(cells) <= expected:
             values[found : found + len(cells)] = dialect.convert(cells, [place] * len(cells))
         found += len(cells)
