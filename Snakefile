@@ -18,4 +18,5 @@ include: "workflow/rules/extras.smk"
 rule all:
     default_target: True
     input:
+        STAMP,
         PASSED,

@@ -72,7 +72,7 @@ properties:
       errors_2d: { <<: *rule, description: The rule that measures 2D errors. }
       errors_3d: { <<: *rule, description: The same in 3D. }
       errors_classic:
-        { <<: *rule, description: "The rule for the classical cavity's global errors, which depend on it." }
+        { <<: *rule, description: "The rule for the classical cavity's global Ḣ¹ error, which depends on it." }
   experiments:
     type: object
     propertyNames: *name

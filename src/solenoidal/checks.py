@@ -19,7 +19,11 @@ MAX_UNKNOWNS = 40_000
 
 def whole_number(name: str, value: Any, least: int, most: float = np.inf) -> int:
     """Return `value` if it is an integer from `least` to `most`."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
         span = f"of at least {least}" if most == np.inf else f"from {least} to {most}"
         raise ValueError(f"{name} must be a whole number {span}, not {value!r}")
     return int(value)

@@ -2,15 +2,17 @@
 
 import argparse
 import sys
-from importlib import metadata
 
 from solenoidal.commands import fit, reproduce
+from solenoidal.study.fingerprint import version
 
 
 def main(argv: list[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
-    parser = argparse.ArgumentParser(prog="solenoidal", description="Exactly divergence-free ReLU^k fields.")
-    parser.add_argument("--version", action="version", version=metadata.version("solenoidal"))
+    parser = argparse.ArgumentParser(
+        prog="solenoidal", description="Exactly divergence-free ReLU^k fields."
+    )
+    parser.add_argument("--version", action="version", version=version("solenoidal") or "unknown")
     commands = parser.add_subparsers(dest="command", required=True)
     fit.add_arguments(commands.add_parser("fit", help="fit a field to a file of measured vectors"))
     commands.add_parser("reproduce", help="run a study in the current folder")

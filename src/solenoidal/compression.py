@@ -63,7 +63,11 @@ def _leaf(tile: Tile, neurons: Array, basis: Monomials, data: Array) -> Array:
     """√w · [monomials | features | data], in Fortran order."""
     points = tile.points
     columns = np.concatenate(
-        [basis.at(points, tile.hull), features(points, neurons, basis.degree), data[tile.index].T]
+        [
+            basis.at(points, tile.hull),
+            features(points, neurons, basis.degree),
+            data.take(tile.index, axis=0).T,
+        ]
     )
     columns *= np.sqrt(tile.weights)
     return columns.T
@@ -74,7 +78,9 @@ def _polynomial_part(
 ) -> tuple[Indices, Array]:
     """The parent's columns that are polynomials on the child, and their coefficients there."""
     columns = np.concatenate([np.arange(basis.size), basis.size + positive])
-    return columns, np.hstack([basis.restrict(parent, child), basis.expand(neurons[positive], child)])
+    return columns, np.hstack(
+        [basis.restrict(parent, child), basis.expand(neurons[positive], child)]
+    )
 
 
 def _factor(tile: Tile, neurons: Array, basis: Monomials, data: Array) -> Array:
@@ -84,7 +90,9 @@ def _factor(tile: Tile, neurons: Array, basis: Monomials, data: Array) -> Array:
     return stack(left, right)
 
 
-def _lifted_factor(child: Tile, parent: Box, neurons: Array, basis: Monomials, data: Array) -> Array:
+def _lifted_factor(
+    child: Tile, parent: Box, neurons: Array, basis: Monomials, data: Array
+) -> Array:
     """The child's R factor in its parent's columns.
 
     Neurons keep their order and monomials come first, so the result is still triangular.

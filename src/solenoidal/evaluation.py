@@ -4,13 +4,12 @@ import numpy as np
 
 from solenoidal.checks import Array
 from solenoidal.features import classify, features, monomials
-from solenoidal.tiles import Tile
+from solenoidal.tiles import Tile, put_rows
 
 
-def _is_leaf(tile: Tile, neurons: Array, polynomials: int) -> bool:
-    """Stop where the features fit in cache, or where splitting would remove few of them."""
-    enough = len(neurons) <= polynomials and tile.size <= 2**14
-    return enough or tile.size * (len(neurons) + 16) <= 2**17 or tile.size <= 128
+def _is_leaf(tile: Tile, neurons: Array) -> bool:
+    """Stop where computing the features costs about as much as the bookkeeping of a split."""
+    return tile.size * (len(neurons) + 16) <= 2**18 or tile.size <= 128
 
 
 def evaluate(root: Tile, neurons: Array, degree: int, coefficients: Array) -> Array:
@@ -23,12 +22,11 @@ def evaluate(root: Tile, neurons: Array, degree: int, coefficients: Array) -> Ar
         crossing, positive = classify(neurons, hull)
         polynomial = polynomial + basis.expand(neurons[positive], hull) @ coefficients[positive]
         neurons, coefficients = neurons[crossing], coefficients[crossing]
-        if _is_leaf(tile, neurons, basis.size):
+        if _is_leaf(tile, neurons):
             points = tile.points
-            values[tile.index] = (
-                features(points, neurons, degree).T @ coefficients
-                + basis.at(points, hull).T @ polynomial
-            )
+            rows = features(points, neurons, degree).T @ coefficients
+            rows += basis.at(points, hull).T @ polynomial
+            put_rows(values, tile.index, rows)
         else:
             for child in tile.split():
                 descend(child, neurons, coefficients, basis.restrict(hull, child.hull) @ polynomial)
@@ -45,8 +43,8 @@ def moments(root: Tile, neurons: Array, degree: int, data: Array) -> Array:
         hull = tile.hull
         crossing, positive = classify(neurons, hull)
         own = neurons[crossing]
-        if _is_leaf(tile, own, basis.size):
-            points, weighted = tile.points, tile.weights[:, None] * data[tile.index]
+        if _is_leaf(tile, own):
+            points, weighted = tile.points, tile.weights[:, None] * data.take(tile.index, axis=0)
             sums = features(points, own, degree) @ weighted
             polynomial = basis.at(points, hull) @ weighted
         else:

@@ -54,7 +54,9 @@ class Monomials:
             [factorial(degree) / prod(map(factorial, alpha)) for alpha in completed]
         )
         self._orders = np.arange(degree + 1)
-        self._binomials = np.array([[comb(a, b) for a in self._orders] for b in self._orders], float)
+        self._binomials = np.array(
+            [[comb(a, b) for a in self._orders] for b in self._orders], float
+        )
         self._gaps = np.maximum(self._orders - self._orders[:, None], 0)
         alpha = self._exponents[:-1]
         self._entries = np.ravel_multi_index(

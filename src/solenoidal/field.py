@@ -1,5 +1,6 @@
 """A computed divergence-free field: evaluation, saving and loading."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,25 +30,29 @@ class Expansion:
     viscosity: float = 1.0
 
     def velocity(self, tile: Tile) -> Array:
-        return self._derivative(tile, 0) + self._singular(CornerFlow.velocity, tile)
+        return self._with_corners(self._derivative(tile, 0), CornerFlow.velocity, tile)
 
     def gradient(self, tile: Tile) -> Array:
         smooth = self._derivative(tile, 1).reshape(-1, self.space.d, self.space.d)
-        return smooth + self._singular(CornerFlow.gradient, tile)
+        return self._with_corners(smooth, CornerFlow.gradient, tile)
 
     def stream_function(self, tile: Tile) -> Array:
         """Zero at the box's low corner."""
         origin = Cloud.of(-np.ones((1, 2)))
         there, here = (
-            self._scalar(where, self.coefficients) + self._singular(CornerFlow.stream_function, where)
+            self._with_corners(
+                self._scalar(where, self.coefficients), CornerFlow.stream_function, where
+            )
             for where in (origin, tile)
         )
         return here - there
 
     def pressure(self, tile: Tile) -> Array:
         assert self.pressure_coefficients is not None
-        smooth = self._scalar(tile, self.pressure_coefficients[:-1]) + self.pressure_coefficients[-1]
-        return smooth + self.viscosity * self._singular(CornerFlow.pressure, tile)
+        smooth = (
+            self._scalar(tile, self.pressure_coefficients[:-1]) + self.pressure_coefficients[-1]
+        )
+        return self._with_corners(smooth, lambda flow, x: self.viscosity * flow.pressure(x), tile)
 
     def _derivative(self, tile: Tile, order: int) -> Array:
         amplitudes = self.space.amplitudes(self.coefficients, order)
@@ -56,11 +61,12 @@ class Expansion:
     def _scalar(self, tile: Tile, coefficients: Array) -> Array:
         return evaluate(tile, self.space.neurons, self.space.k, coefficients[:, None])[:, 0]
 
-    def _singular(self, quantity: Any, tile: Tile) -> Any:
-        if not self.corners:
-            return 0.0
-        x = self.space.box.from_reference(tile.points)
-        return sum(quantity(corner, x) for corner in self.corners)
+    def _with_corners(
+        self, smooth: Array, quantity: Callable[[CornerFlow, Array], Array], tile: Tile
+    ) -> Array:
+        for corner in self.corners:
+            smooth += quantity(corner, self.space.box.from_reference(tile.points))
+        return smooth
 
     def arrays(self) -> dict[str, Any]:
         """Everything, as the plain arrays of the stored format."""
@@ -155,7 +161,7 @@ class Field:
     def __repr__(self) -> str:
         return f"Field(box={self.box}, k={self.k}, neurons={len(self.neurons)}, rank={self.rank})"
 
-    def _at(self, x: ArrayLike, quantity: Any) -> Array:
+    def _at(self, x: ArrayLike, quantity: Callable[[Tile], Array]) -> Array:
         box = self._expansion.space.box
         points = real_array("x", x)
         if points.shape[-1:] != (box.d,):
@@ -165,11 +171,13 @@ class Field:
         inside = ((box.low - slack <= flat) & (flat <= box.high + slack)).all(axis=1)
         if not inside.all():
             raise ValueError(
-                f"{(~inside).sum()} of {len(flat)} points, such as {flat[~inside][0].tolist()}, lie "
-                f"outside the field's box {self.box} or are not finite; leave them out"
+                f"{(~inside).sum()} of {len(flat)} points, such as {flat[~inside][0].tolist()}, "
+                f"lie outside the field's box {self.box} or are not finite; leave them out"
             )
         # Clip, and pin the walls, so that round-off cannot move a point off a wall or a corner.
-        reference = np.where(flat <= box.low, -1, np.where(flat >= box.high, 1, box.to_reference(flat)))
+        reference = np.where(
+            flat <= box.low, -1, np.where(flat >= box.high, 1, box.to_reference(flat))
+        )
         values = quantity(Cloud.of(reference if len(flat) else np.zeros((1, box.d))))[: len(flat)]
         return values.reshape(points.shape[:-1] + values.shape[1:])
 
@@ -185,4 +193,6 @@ def load(path: storage.PathLike) -> Field:
     try:
         return Field(Expansion.from_arrays(arrays))
     except KeyError as error:
-        raise storage.StorageError(f"{path} lacks the array {error}; save the field again") from None
+        raise storage.StorageError(
+            f"{path} lacks the array {error}; save the field again"
+        ) from None

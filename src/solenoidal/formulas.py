@@ -60,7 +60,12 @@ class Formula:
 
 def _apply(name: str, arguments: list[Any], library: ModuleType) -> Any:
     constant = [isinstance(argument, np.float64) for argument in arguments]
-    if name == "^" and constant == [False, True] and abs(power := arguments[1]) < 100 and power % 1 == 0:
+    if (
+        name == "^"
+        and constant == [False, True]
+        and abs(power := arguments[1]) < 100
+        and power % 1 == 0
+    ):
         return arguments[0] ** int(power)  # has derivatives at zero and below, unlike a real power
     return (_OPERATORS.get(name) or getattr(np if all(constant) else library, name))(*arguments)
 
@@ -135,7 +140,10 @@ class _Parser:
         elif token.isidentifier():
             known = [*self.variables, *CONSTANTS, *FUNCTIONS]
             near = difflib.get_close_matches(token.lower(), known, n=1)
-            self._fail(f"unknown name {token!r}; " + (f"did you mean {near[0]!r}?" if near else f"use {', '.join(known)}"))
+            self._fail(
+                f"unknown name {token!r}; "
+                + (f"did you mean {near[0]!r}?" if near else f"use {', '.join(known)}")
+            )
         else:
             self.expected("a number, a name or '('")
 

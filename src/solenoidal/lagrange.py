@@ -8,6 +8,9 @@ import numpy as np
 from solenoidal.checks import Array
 from solenoidal.quadrature import gauss
 
+type _Polynomials = dict[tuple[int, int], Array]
+"""For each (a, b), the coefficients of s^a t^b by component and triangle; s, t span a square."""
+
 
 @dataclass(frozen=True, eq=False)
 class LagrangeField:
@@ -24,13 +27,10 @@ class LagrangeField:
         return (len(self.nodes) - 1) // self.degree
 
     def velocity(self, x: Array) -> Array:
-        coefficients, s, t = self._locate(x)
-        return np.einsum("mn,nmc->nc", self._monomials(s, t, 0, 0), coefficients)
+        return self._evaluate(self._velocity, x)
 
     def gradient(self, x: Array) -> Array:
-        coefficients, s, t = self._locate(x)
-        slopes = np.stack([self._monomials(s, t, 1, 0), self._monomials(s, t, 0, 1)])
-        return self.cells * (slopes.transpose(2, 0, 1) @ coefficients).transpose(0, 2, 1)
+        return self._evaluate(self._gradient, x).reshape(-1, 2, 2)
 
     def stream_function_at_centre(self) -> float:
         """ψ(0, 0) = ∫ u(0, y) dy from the bottom wall."""
@@ -38,32 +38,41 @@ class LagrangeField:
         return float(weights @ self.velocity(np.column_stack([0 * y, y - 0.5]))[:, 0])
 
     @cached_property
-    def _exponents(self) -> list[tuple[int, int]]:
-        return [(a, b) for a in range(self.degree + 1) for b in range(self.degree + 1 - a)]
+    def _velocity(self) -> _Polynomials:
+        p = self.degree
+        lower = [(i, j) for i in range(p + 1) for j in range(i + 1)]
+        exponents = [(i - j, j) for i, j in lower]
+        halves = []
+        for places in (lower, [(j, i) for i, j in lower]):
+            s, t = 2 * np.array(places).T / p - 1
+            vandermonde = np.column_stack([s**a * t**b for a, b in exponents])
+            values = [self.nodes[i::p, j::p][: self.cells, : self.cells] for i, j in places]
+            halves.append(np.tensordot(np.linalg.inv(vandermonde), values, axes=1))
+        by_monomial = np.stack(halves, axis=1).reshape(len(lower), -1, 2).transpose(0, 2, 1)
+        return dict(zip(exponents, np.ascontiguousarray(by_monomial), strict=True))
 
     @cached_property
-    def _coefficients(self) -> Array:
-        """Of the monomials in each square's own [−1, 1]²; shape (triangle, monomial, component)."""
-        p, lattice = self.degree, range(self.degree + 1)
-        lower = np.array([(i, j) for i in lattice for j in lattice if j <= i]).T
-        halves = []
-        for i, j in (lower, lower[::-1]):
-            values = np.stack([self.nodes[a::p, b::p][: self.cells, : self.cells] for a, b in zip(i, j, strict=True)], axis=2)
-            halves.append(np.linalg.inv(self._monomials(2 * i / p - 1, 2 * j / p - 1, 0, 0).T) @ values)
-        return np.stack(halves).reshape(-1, len(self._exponents), 2)
+    def _gradient(self) -> _Polynomials:
+        u = self._velocity
+        slopes = {
+            (a, b): np.stack([(a + 1) * u[a + 1, b], (b + 1) * u[a, b + 1]], axis=1)
+            for a, b in u
+            if a + b < self.degree
+        }
+        return {exponent: self.cells * slope.reshape(4, -1) for exponent, slope in slopes.items()}
 
-    def _locate(self, x: Array) -> tuple[Array, Array, Array]:
+    def _evaluate(self, polynomials: _Polynomials, x: Array) -> Array:
         scaled = (x.T + 1) * (self.cells / 2)
         square = np.clip(scaled.astype(int), 0, self.cells - 1)
         s, t = 2 * (scaled - square) - 1
         triangle = ((t > s) * self.cells + square[0]) * self.cells + square[1]
-        return self._coefficients.take(triangle, axis=0), s, t
-
-    def _monomials(self, s: Array, t: Array, ds: int, dt: int) -> Array:
-        """Each s^a t^b, differentiated ds and dt times (at most once each); shape (monomial, N)."""
-        powers = np.ones((self.degree + 1, 2, len(s)))
-        for order in range(self.degree):
-            powers[order + 1] = powers[order] * [s, t]
-        return np.array(
-            [a**ds * b**dt * powers[a - ds, 0] * powers[b - dt, 1] for a, b in self._exponents]
-        )
+        total = np.zeros((len(polynomials[0, 0]), len(x)))
+        degree = max(map(sum, polynomials))
+        for a in range(degree, -1, -1):  # Horner's rule in s, and within it in t
+            inner = polynomials[a, degree - a].take(triangle, axis=1)
+            for b in range(degree - a - 1, -1, -1):
+                inner *= t
+                inner += polynomials[a, b].take(triangle, axis=1)
+            total *= s
+            total += inner
+        return total.T

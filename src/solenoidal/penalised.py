@@ -27,11 +27,13 @@ class PenalisedStokes:
         inside = r_factor(grid, space.neurons, space.degree(1), np.empty((grid.size, 0)))
         wall = triangle(Term(on_walls, root * space.factors(0), slice(None)))
         self._trace, self._data = wall[:-1, :-1].copy(), wall[:-1, -1].copy()
-        factor, self.rank = damp(stack(triangle(Term(inside, space.factors(1))), wall), LOAD_DAMPING)
+        factor, self.rank = damp(
+            stack(triangle(Term(inside, space.factors(1))), wall), LOAD_DAMPING
+        )
         self._factor = np.asfortranarray(factor[:-1, :-1]), False
 
-    def correct(self, coefficients: Array, load: Array, sweeps: int) -> Array:
-        """Add the flow that `load` drives and that makes up what `coefficients` miss on the walls.
+    def correction(self, coefficients: Array, load: Array, sweeps: int) -> Array:
+        """The flow that `load` drives and that makes up what `coefficients` miss on the walls.
 
         Each sweep solves again with the remaining misfit added to the wall data (an augmented
         Lagrangian), which removes the penalty's error of order 1 / penalty.
@@ -44,4 +46,4 @@ class PenalisedStokes:
         for _ in range(1 + sweeps):
             multiplier += wanted - self._trace @ step
             step = cho_solve(self._factor, work + multiplier @ self._trace, check_finite=False)
-        return finite(coefficients + step)
+        return finite(step)

@@ -21,15 +21,14 @@ class PressureFit:
         factor, _ = damp(triangle(Term(scalar, self._slopes[:, None])), LOAD_DAMPING)
         self._factor = np.asfortranarray(factor[:-1, :-1]), False
 
-    def __call__(self, force: Array) -> Array:
-        """The coefficients c, for a force tabulated on the grid."""
-        sums = moments(self._grid, self._space.neurons, self._space.k - 1, force)
-        return cho_solve(self._factor, (sums * self._slopes).sum(axis=1), check_finite=False)
-
-    def gradient(self, coefficients: Array) -> Array:
-        """∇p on the grid."""
-        amplitudes = coefficients[:, None] * self._slopes
-        return evaluate(self._grid, self._space.neurons, self._space.k - 1, amplitudes)
+    def split(self, force: Array) -> tuple[Array, Array]:
+        """For a force tabulated on the grid: the coefficients c, and what is left, force − ∇p."""
+        tree = self._grid, self._space.neurons, self._space.k - 1
+        if not force.any():
+            return np.zeros(len(self._slopes)), force
+        work = (moments(*tree, force) * self._slopes).sum(axis=1)
+        coefficients = cho_solve(self._factor, work, check_finite=False)
+        return coefficients, force - evaluate(*tree, coefficients[:, None] * self._slopes)
 
     def with_zero_mean(self, coefficients: Array) -> Array:
         """Append the constant that makes the mean of p zero."""

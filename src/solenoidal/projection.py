@@ -16,7 +16,6 @@ from solenoidal.solvers import Term, solve_direct, triangle
 from solenoidal.space import Space
 
 
-
 def project(
     target: Function,
     box: Sequence[tuple[float, float]],
@@ -60,12 +59,15 @@ def _checked(rule: Rule, space: Space) -> Rule:
         cells, order = rule
     except (TypeError, ValueError):
         raise ValueError(f"quadrature must be a pair (cells, order), not {rule!r}") from None
-    cells, order = whole_number("quadrature cells", cells, 1), whole_number("quadrature order", order, 1, 100)
+    cells, order = (
+        whole_number("quadrature cells", cells, 1),
+        whole_number("quadrature order", order, 1, 100),
+    )
     points = (cells * order) ** space.d
     if points > MAX_POINTS:
         raise ValueError(
-            f"quadrature {rule} has {points:.1e} points, which need {8e-9 * space.d * points:.0f} GB; "
-            f"use at most {MAX_POINTS:.0e}"
+            f"quadrature {rule} has {points:.1e} points, which need "
+            f"{8e-9 * space.d * points:.0f} GB; use at most {MAX_POINTS:.0e}"
         )
     if points * space.d < space.unknowns:
         raise ValueError(

@@ -1,13 +1,15 @@
 """Piecewise Gauss–Legendre rules on the reference cube and on its faces."""
 
 from collections.abc import Iterator
+from itertools import product
+from math import ceil
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from solenoidal.box import Box
 from solenoidal.checks import Array, Function
-from solenoidal.tiles import Grid, Tile, Union
+from solenoidal.tiles import Grid, Tile, Union, put_rows
 
 type Rule = tuple[int, int]
 """Cells along each axis, and Gauss points along each axis of a cell."""
@@ -27,11 +29,12 @@ def volume(d: int, rule: Rule, radius: float = 1.0) -> Grid:
     return Grid.of([gauss(rule, radius)] * d)
 
 
-def slabs(d: int, rule: Rule, radius: float = 1.0) -> Iterator[Grid]:
-    """The same rule in slabs of about a million points, each numbered from zero."""
+def blocks(d: int, rule: Rule, radius: float = 1.0) -> Iterator[Grid]:
+    """The same rule in blocks that fit in cache, each numbered from zero."""
     nodes, weights = gauss(rule, radius)
-    for rows in np.array_split(np.arange(len(nodes)), min(len(nodes), 1 + len(nodes) ** d // 2**20)):
-        yield Grid.of([(nodes[rows], weights[rows])] + [(nodes, weights)] * (d - 1))
+    parts = np.array_split(np.arange(len(nodes)), ceil(len(nodes) / 2 ** (17 / d)))
+    for block in product(parts, repeat=d):
+        yield Grid.of([(nodes[part], weights[part]) for part in block])
 
 
 def surface(d: int, rule: Rule, scales: Array | None = None) -> Union:
@@ -66,6 +69,6 @@ def tabulate(function: Function, tile: Tile, box: Box | None = None) -> Array:
         values = function(points).reshape(piece.size, -1)
         if table is None:
             table = np.empty((tile.size, values.shape[1]))
-        table[piece.index] = values
+        put_rows(table, piece.index, values)
     assert table is not None
     return table

@@ -57,7 +57,7 @@ def ridge_layout(count: int, box: Box, k: int, isotropy: float = 0.5) -> Array:
     directions = _directions(max(1, min(number, count)), d)
     margin = 2 * d - 3  # spacings left free at the far corners, where there is little to fit
 
-    directions = _unit(directions * box.half ** isotropy)
+    directions = _unit(directions * box.half**isotropy)
     widths = np.abs(directions).sum(axis=1)
     counts = np.diff(np.round(count * np.cumsum(widths) / widths.sum()), prepend=0).astype(int)
     rows = [polynomial]

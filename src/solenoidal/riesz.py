@@ -19,7 +19,9 @@ def sample(count: int, d: int, *, seed: int, exponent: float, iterations: int) -
         points = points / np.linalg.norm(points, axis=1, keepdims=True)
         if iterations:
             energy = partial(energy_and_gradient, exponent=exponent)
-            solver = jaxopt.LBFGS(energy, value_and_grad=True, maxiter=iterations, implicit_diff=False)
+            solver = jaxopt.LBFGS(
+                energy, value_and_grad=True, maxiter=iterations, implicit_diff=False
+            )
             points = np.asarray(jax.jit(lambda start: solver.run(start).params)(points))
     if not np.isfinite(points).all():
         raise FloatingPointError(f"the Riesz energy overflowed; lower the exponent {exponent}")

@@ -84,8 +84,8 @@ def _component_triangles(term: Term) -> Iterator[Array]:
         packed = np.zeros((size, size), order="F")
         for row in range(width):
             for tangent in range(width):
-                packed.T[tangent:-1:width, row:-1:width] = (
-                    term.scalar[:n, :n].T * (c[:, tangent] @ turn[:, :, row].T)
+                packed.T[tangent:-1:width, row:-1:width] = term.scalar[:n, :n].T * (
+                    c[:, tangent] @ turn[:, :, row].T
                 )
         packed[:-1, -1] = np.einsum("ncr,nc->nr", turn, y).ravel()
         yield packed

@@ -80,7 +80,7 @@ def solve_with_penalty(
     wall_velocity = tabulate(boundary, walls, box)
     energy = PenalisedStokes(space, grid, walls, wall_velocity, np.full(d, penalty / viscosity))
     load = tabulate(forcing, grid, box) / viscosity
-    velocity = energy.correct(np.zeros(space.unknowns), load, sweeps=0)
+    velocity = energy.correction(np.zeros(space.unknowns), load, sweeps=0)
     return Expansion(space, velocity, energy.rank, _misfit(space, velocity, boundary))
 
 
@@ -107,17 +107,16 @@ def _solve(
     energy = PenalisedStokes(space, grid, walls, tabulate(remainder, walls, box), _penalty(space))
     fit = PressureFit(space, grid)
 
-    velocity, pressure = np.zeros(space.unknowns), fit(load)
-    residual = load - fit.gradient(pressure)
+    velocity, (pressure, residual) = np.zeros(space.unknowns), fit.split(load)
     if space.k == 2:  # Δu is not a function, so there is neither a residual nor a pressure
-        velocity = energy.correct(velocity, residual, PASSES * SWEEPS)
+        velocity = energy.correction(velocity, residual, PASSES * SWEEPS)
         misfit = _misfit(space, velocity, remainder)
         return Expansion(space, velocity, energy.rank, misfit, None, corners, viscosity)
     for _ in range(PASSES):
-        velocity = energy.correct(velocity, residual, SWEEPS)
-        force = load + _laplacian(space, velocity, grid)
-        pressure += fit(force - fit.gradient(pressure))
-        residual = force - fit.gradient(pressure)
+        step = energy.correction(velocity, residual, SWEEPS)
+        velocity += step
+        change, residual = fit.split(residual + _laplacian(space, step, grid))
+        pressure += change
     misfit, pressure = _misfit(space, velocity, remainder), viscosity * fit.with_zero_mean(pressure)
     return Expansion(space, velocity, energy.rank, misfit, pressure, corners, viscosity)
 

@@ -41,7 +41,11 @@ def write_text(path: PathLike, text: str) -> None:
 
 def write(path: PathLike, kind: str, header: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
     """Store `arrays` at exactly `path`, with a header that says what they are."""
-    stamp = {"format_version": FORMAT_VERSION, "kind": kind, "header": json.dumps(header)}
+    stamp: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "kind": kind,
+        "header": json.dumps(header),
+    }
     with atomic(path) as scratch, scratch.open("wb") as file:
         np.savez(file, allow_pickle=False, **(stamp | dict(arrays)))
 

@@ -8,6 +8,10 @@ import numpy as np
 
 from solenoidal.checks import Array, Function
 
+PSI_CENTRE = -0.11790231118443
+"""ψ(0, 0) of the classical cavity, from the lid-driven cavity example of moroneyt/EmbossPDE.jl.
+Results are only ever compared with it."""
+
 
 @dataclass(frozen=True)
 class SineTarget:

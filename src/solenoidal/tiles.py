@@ -28,6 +28,12 @@ class Tile(Protocol):
     def split(self) -> tuple["Tile", "Tile"]: ...
 
 
+def put_rows(table: Array, index: Indices, rows: Array) -> None:
+    """`table[index] = rows`, several times faster for short rows, by moving each as one item."""
+    row = np.dtype((np.void, table.strides[0]))
+    table.view(row).put(index, np.ascontiguousarray(rows, float).view(row))
+
+
 @dataclass(frozen=True, eq=False)
 class Axis:
     """One factor of a grid: increasing nodes, their weights, and their share of the index."""
@@ -105,8 +111,8 @@ class Union:
 
     @cached_property
     def hull(self) -> Box:
-        hulls = [part.hull for part in self.parts]
-        return Box(np.min([h.low for h in hulls], axis=0), np.max([h.high for h in hulls], axis=0))
+        bounds = np.hstack([part.hull.bounds for part in self.parts])
+        return Box(bounds.min(axis=1), bounds.max(axis=1))
 
     @property
     def points(self) -> Array:

@@ -8,9 +8,9 @@ rule assemble_volume:
         f"{CACHE}/logs/assemble_volume/{{key}}.log",
     benchmark:
         f"{CACHE}/logs/assemble_volume/{{key}}.tsv"
+    priority: task_priority
     group:
         task_group
-    priority: task_priority
     threads: 1
     resources:
         mem_mb=task_memory,

@@ -1,4 +1,4 @@
-"""The study, its plan of jobs, and what all rules share."""
+# The study, its plan of jobs, and what all rules share.
 
 import json
 import sys
@@ -26,7 +26,17 @@ except ValueError as error:
 
 OUT = STUDY.results
 PASSED = f"{OUT}/.passed"
-JOB = [sys.executable, str(PIPELINE / "workflow" / "scripts" / "job.py")]
+
+# Have glibc reuse freed memory, in huge pages. Page faults otherwise take a tenth of a study's time.
+MALLOC = ":".join(
+    f"glibc.malloc.{v}" for v in ["hugetlb=1", "mmap_max=0", f"trim_threshold={2**32}"]
+)
+JOB = [
+    "env",
+    f"GLIBC_TUNABLES={MALLOC}",
+    sys.executable,
+    str(PIPELINE / "workflow" / "scripts" / "job.py"),
+]
 FEM = [preflight.fem_python(STUDY), str(FEM_SCRIPT)]
 SMALL = Cost(megabytes=600, seconds=60)
 

@@ -8,9 +8,9 @@ rule errors:
         f"{CACHE}/logs/errors/{{key}}.log",
     benchmark:
         f"{CACHE}/logs/errors/{{key}}.tsv"
+    priority: task_priority
     group:
         task_group
-    priority: task_priority
     threads: 1
     resources:
         mem_mb=task_memory,

@@ -21,8 +21,8 @@ rule configure:
         f"{OUT}/logs/configure.log",
     benchmark:
         f"{OUT}/logs/configure.tsv"
-    localrule: True
     priority: 10**9
+    localrule: True
     threads: 1
     resources:
         mem_mb=small_memory,
@@ -37,8 +37,7 @@ rule collect:
     """Every number of the study, one a row."""
     input:
         rules.configure.output,
-        [errors.path for errors in PLAN.errors],
-        [neurons.path for neurons in PLAN.tasks.values() if neurons.stage == "sample"],
+        PLAN.files("errors", "sample"),
     output:
         described(f"{OUT}/errors.csv", "Data", "errors"),
         described(f"{OUT}/errors_by_seed.csv", "Data", "errors by seed"),
@@ -66,10 +65,7 @@ rule tables:
     input:
         rules.collect.output,
     output:
-        [
-            described(f"{OUT}/tables/{stem}.csv", "Tables", stem)
-            for stem, table in TABLES.items()
-        ],
+        [described(f"{OUT}/tables/{stem}.csv", "Tables", stem) for stem, table in TABLES.items()],
         expand(f"{OUT}/tables/{{stem}}.{{suffix}}", stem=TABLES, suffix=["md", "tex"]),
     log:
         f"{OUT}/logs/tables.log",
@@ -92,6 +88,7 @@ rule figure:
     """One figure, as PNG and PDF."""
     input:
         rules.collect.output,
+        PLAN.files("solve", "taylor_hood"),
     output:
         described(f"{STUDY.figures}/{{stem}}.png", "Figures", "{stem}"),
         f"{STUDY.figures}/{{stem}}.pdf",

@@ -1,4 +1,4 @@
-"""Targets that run only when they are named."""
+# Targets that run only when they are named.
 
 
 rule benchmark:
@@ -18,16 +18,10 @@ rule benchmark:
         STUDY_JOB + "; cat {output[0]:q}"
 
 
-def finished_paper(wildcards):
-    if STUDY.name != "paper":
-        raise WorkflowError("the reference is the full study; add --configfile config/paper.yaml")
-    return PASSED
-
-
 rule reference:
     """Replace the committed run. With no declared output, no other rule can ask for it."""
     input:
-        finished_paper,
+        [PASSED] if STUDY.name == "paper" else [],
     log:
         f"{OUT}/logs/reference.log",
     localrule: True

@@ -6,9 +6,9 @@ rule sample:
         f"{CACHE}/logs/sample/{{key}}.log",
     benchmark:
         f"{CACHE}/logs/sample/{{key}}.tsv"
+    priority: task_priority
     group:
         task_group
-    priority: task_priority
     threads: 1
     resources:
         mem_mb=task_memory,

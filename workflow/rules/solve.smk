@@ -8,9 +8,9 @@ rule solve:
         f"{CACHE}/logs/solve/{{key}}.log",
     benchmark:
         f"{CACHE}/logs/solve/{{key}}.tsv"
+    priority: task_priority
     group:
         task_group
-    priority: task_priority
     threads: 1
     resources:
         mem_mb=task_memory,

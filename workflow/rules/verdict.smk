@@ -7,6 +7,7 @@ rule verdict:
     """Judge the numbers against the paper's values and claims."""
     input:
         rules.collect.output,
+        PLAN.files("taylor_hood"),
     output:
         described(f"{OUT}/verdict.md", "Verdict", "verdict"),
         f"{OUT}/verdict.json",

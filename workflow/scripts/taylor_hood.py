@@ -14,7 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-# The job is serial. Under `srun --mpi=pmi2` these variables would make MPI wait for peers, or abort.
+# The job is serial. Under `srun --mpi=pmi2` these variables make MPI wait for peers, or abort.
 for name in [name for name in os.environ if name.startswith(("PMI_", "PMIX_"))]:
     del os.environ[name]
 os.environ.setdefault("UCX_TLS", "self,sm")

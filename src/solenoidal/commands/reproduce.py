@@ -29,11 +29,22 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     many: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
-    parser.add_argument("--configfile", "--configfiles", metavar="FILE", help="what differs from the defaults", **many)
+    parser.add_argument(
+        "--configfile",
+        "--configfiles",
+        metavar="FILE",
+        help="what differs from the defaults",
+        **many,
+    )
     parser.add_argument("--config", "-C", metavar="KEY=VALUE", help="single settings", **many)
     parser.add_argument("--cores", "-c", nargs="?", const="all", help="by default all")
     parser.add_argument("--directory", "-d", type=Path, help="where to run; by default here")
-    parser.add_argument("--profile", action="append", default=[], help="a Snakemake profile; `slurm` is the packaged one")
+    parser.add_argument(
+        "--profile",
+        action="append",
+        default=[],
+        help="a Snakemake profile; `slurm` is the packaged one",
+    )
     return parser
 
 
@@ -47,7 +58,9 @@ def run(argv: list[str]) -> int:
     entries = [entry for entry in options.config if "=" in entry]
     targets = [word for word in options.configfile + options.config if word not in files + entries]
     changes = _changes(files, entries)
-    arguments = [f"--profile={_profile(name)}" for name in options.profile] or _local_defaults(passed_on)
+    arguments = [f"--profile={_profile(name)}" for name in options.profile] or _local_defaults(
+        passed_on
+    )
     if options.cores or not options.profile:
         arguments.append(f"--cores={options.cores or 'all'}")
 
@@ -63,7 +76,12 @@ def run(argv: list[str]) -> int:
     config = Study.of(changes).config
     frozen = STATE / "configs" / f"{fingerprint.digest(config)}.json"  # cluster jobs read it too
     write_text(frozen, json.dumps(config))
-    arguments = [f"--snakefile={PIPELINE / 'Snakefile'}", f"--configfile={frozen}", "--rerun-incomplete", *arguments]
+    arguments = [
+        f"--snakefile={PIPELINE / 'Snakefile'}",
+        f"--configfile={frozen}",
+        "--rerun-incomplete",
+        *arguments,
+    ]
     with _only_run_here():
         try:
             snakemake([*arguments, *targets, *passed_on])
@@ -74,7 +92,9 @@ def run(argv: list[str]) -> int:
 
 def _is_config(word: str) -> bool:
     named_so = word.lower().endswith((".yaml", ".yml", ".json"))
-    return not word.startswith(("-", f"{RESULTS}/", f"{FIGURES}/")) and (named_so or Path(word).is_file())
+    return not word.startswith(("-", f"{RESULTS}/", f"{FIGURES}/")) and (
+        named_so or Path(word).is_file()
+    )
 
 
 def _changes(files: list[str], entries: list[str]) -> dict[str, Any]:
@@ -85,8 +105,12 @@ def _changes(files: list[str], entries: list[str]) -> dict[str, Any]:
     changes: dict[str, Any] = {}
     for name in files:
         if not Path(name).exists() and not (PIPELINE / name).is_file():
-            raise ValueError(f"there is no config file {name}; name a file, or one of {', '.join(STUDIES)}")
-        changes = settings.merge(changes, settings.read(Path(name) if Path(name).exists() else PIPELINE / name))
+            raise ValueError(
+                f"there is no config file {name}; name a file, or one of {', '.join(STUDIES)}"
+            )
+        changes = settings.merge(
+            changes, settings.read(Path(name) if Path(name).exists() else PIPELINE / name)
+        )
     for key, _, text in (entry.partition("=") for entry in entries):
         try:
             value = yaml.load(text, yaml.BaseLoader)  # all text; the schema then gives it its type
@@ -111,7 +135,10 @@ def _local_defaults(passed_on: list[str]) -> list[str]:
 
     if any(word.startswith(("--executor", "-e", "--workflow-profile")) for word in passed_on):
         return []
-    return ["--scheduler=greedy", f"--resources=mem_mb={int(0.85e-6 * psutil.virtual_memory().total)}"]
+    return [
+        "--scheduler=greedy",
+        f"--resources=mem_mb={int(0.85e-6 * psutil.virtual_memory().total)}",
+    ]
 
 
 @contextmanager
@@ -130,7 +157,9 @@ def _only_run_here() -> Iterator[None]:
             alone = True
         if alone and lock.tell():
             print("Resuming after a run that was killed.", file=sys.stderr)
-            leftovers = [path for folder in (RESULTS, FIGURES) for path in folder.rglob(f".*{PARTIAL}")]
+            leftovers = [
+                path for folder in (RESULTS, FIGURES) for path in folder.rglob(f".*{PARTIAL}")
+            ]
             for path in [*STATE.glob("locks/*.lock"), *leftovers]:
                 path.unlink(missing_ok=True)
         if alone:

@@ -1,6 +1,7 @@
 """Log–log plots of errors against neurons, unknowns or time."""
 
 from math import ceil
+from typing import Any
 
 import numpy as np
 from matplotlib import ticker
@@ -21,15 +22,19 @@ def draw(exhibit: Exhibit, results: Results, with_published: bool) -> Figure:
     across = count if count <= 3 else 2
     down = ceil(count / across)
     figure = style.new_figure(0.4 + 2.8 * down, style.WIDTH if across > 1 else 4.8)
-    legend = {}
+    legend: dict[str, Any] = {}
     for i, panel in enumerate(exhibit.panels, 1):
         axes = figure.add_subplot(down, across, i)
         _panel(axes, panel, results, with_published)
         handles, labels = axes.get_legend_handles_labels()
         legend |= dict(zip(labels, handles, strict=True))
     labels = sorted(legend, key=lambda label: label in ("theoretical slope", "published"))
-    columns = min(len(labels), 3 if max(map(len, labels), default=0) > 17 or across == 1 else 6) or 1
-    figure.legend([legend[label] for label in labels], labels, loc="outside lower center", ncols=columns)
+    columns = (
+        min(len(labels), 3 if max(map(len, labels), default=0) > 17 or across == 1 else 6) or 1
+    )
+    figure.legend(
+        handles=[legend[label] for label in labels], loc="outside lower center", ncols=columns
+    )
     return figure
 
 
@@ -43,17 +48,37 @@ def _panel(axes: Axes, panel: Panel, results: Results, with_published: bool) -> 
             continue
         colour = style.COLOURS[i % len(style.COLOURS)]
         x = _abscissae(column, curve, panel.against, results)
-        axes.plot(x, [p.value for p in curve], color=colour, marker=style.MARKERS[i % len(style.MARKERS)], label=column.label)
+        axes.plot(
+            x,
+            [p.value for p in curve],
+            color=colour,
+            marker=style.MARKERS[i % len(style.MARKERS)],
+            label=column.label,
+        )
         if any(p.low < p.high for p in curve):
-            axes.fill_between(x, [p.low for p in curve], [p.high for p in curve], color=colour, alpha=0.2, lw=0)
+            axes.fill_between(
+                x, [p.low for p in curve], [p.high for p in curve], color=colour, alpha=0.2, lw=0
+            )
         # The theory is about quasi-uniform neurons, and about the best fit in the space.
-        if column.theory and panel.against == "n" and column.series.method == "riesz" and is_assembled(column.series):
-            span = np.array([x[(len(x) - 1) // 3], x[-1]])
+        if (
+            column.theory
+            and panel.against == "n"
+            and column.series.method == "riesz"
+            and is_assembled(column.series)
+        ):
+            span = np.array([x[(len(x) - 1) // 2], x[-1]])
             anchor = min(point.value for point in curve)
-            axes.plot(span, 0.75 * anchor * (span / x[-1]) ** -column.theory, "--", color=colour, lw=0.9)
+            axes.plot(
+                span, 0.75 * anchor * (span / x[-1]) ** -column.theory, "--", color=colour, lw=0.9
+            )
             axes.plot([], [], "--", color="0.3", lw=0.9, label="theoretical slope")
         if with_published and panel.against != "seconds":
-            _published(axes, column, colour, per_neuron=(column.series.d or 2) - 1 if panel.against == "dof" else 1)
+            _published(
+                axes,
+                column,
+                colour,
+                per_neuron=(column.series.d or 2) - 1 if panel.against == "dof" else 1,
+            )
 
     if axes.lines:
         low, high = axes.get_xlim()
@@ -75,7 +100,8 @@ def _published(axes: Axes, column: Column, colour: str, per_neuron: int) -> None
     points = {
         paper.n * per_neuron: paper.value
         for paper in published.values()
-        if (paper.series, paper.metric) == (column.series, column.metric) and paper.samples in column.sizes
+        if (paper.series, paper.metric) == (column.series, column.metric)
+        and paper.samples in column.sizes
     }
     if points:
         ring = {"marker": "o", "ls": "", "ms": 8, "mfc": "none", "mew": 0.7}

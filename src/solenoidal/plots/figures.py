@@ -39,4 +39,6 @@ def _picture(exhibit: Exhibit, plan: Plan) -> Figure:
     if exhibit.kind == "error_maps":
         radii = (1.0, INNER) if definition["name"] == "cavity_classic" else (1.0,)
         return pictures.error_maps(fields, truth, radii)
-    return (pictures.comparison if exhibit.kind == "comparison" else pictures.approximations)(fields, truth)
+    return (pictures.comparison if exhibit.kind == "comparison" else pictures.approximations)(
+        fields, truth
+    )

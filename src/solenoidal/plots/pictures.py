@@ -51,11 +51,22 @@ class Canvas:
         every = slice(self.pixels // 32, None, self.pixels // 16)
         u = velocity[every, every] / (_size(velocity[every, every])[..., None] + 1e-300)
         x, y = self.coordinates[:, every]
-        axes.quiver(x, y, u[..., 0], u[..., 1], color="white", pivot="middle", scale=22, width=0.005)
+        axes.quiver(
+            x, y, u[..., 0], u[..., 1], color="white", pivot="middle", scale=22, width=0.005
+        )
 
     def streamlines(self, axes: Axes, velocity: Array) -> None:
         x, y = self.coordinates
-        axes.streamplot(x, y, velocity[..., 0], velocity[..., 1], color="white", density=0.9, linewidth=0.6, arrowsize=0.7)
+        axes.streamplot(
+            x,
+            y,
+            velocity[..., 0],
+            velocity[..., 1],
+            color="white",
+            density=0.9,
+            linewidth=0.6,
+            arrowsize=0.7,
+        )
 
 
 def _size(values: Array) -> Array:
@@ -77,15 +88,21 @@ def approximations(fields: list[Expansion], truth: Flow) -> Figure:
     exact, *velocities = (canvas.sample(flow.velocity) for flow in [truth, *fields])
     speed = Normalize(0, max(_size(velocity).max() for velocity in [exact, *velocities]))
     errors = [_size(velocity - exact) for velocity in velocities]
-    scale = _decades(np.array(errors), int(np.ceil(np.log10(errors[0].max() / errors[-1].mean()) + 0.5)))
+    scale = _decades(
+        np.array(errors), int(np.ceil(np.log10(errors[0].max() / errors[-1].mean()) + 0.5))
+    )
 
     top = grid[0, len(fields) // 2]
-    for axes, velocity, title in zip([top, *grid[1]], [exact, *velocities], ["target", *map(_name, fields)], strict=True):
+    for axes, velocity, title in zip(
+        [top, *grid[1]], [exact, *velocities], ["target", *map(_name, fields)], strict=True
+    ):
         image = canvas.show(axes, _size(velocity), title, cmap=style.SPEED, norm=speed)
         canvas.arrows(axes, velocity)
     figure.colorbar(image, ax=grid[:2], label="speed", aspect=42)
     for axes, error in zip(grid[2], errors, strict=True):
-        image = canvas.show(axes, error, f"largest error {error.max():.1e}", cmap=style.ERROR, norm=scale)
+        image = canvas.show(
+            axes, error, f"largest error {error.max():.1e}", cmap=style.ERROR, norm=scale
+        )
     figure.colorbar(image, ax=grid[2], label="error")
     for axes in grid.flat:
         axes.label_outer()
@@ -98,7 +115,9 @@ def comparison(fields: list[Expansion], truth: Flow) -> Figure:
     velocities = [canvas.sample(flow.velocity) for flow in (fields[0], truth)]
     speed = Normalize(0, max(_size(velocity).max() for velocity in velocities))
     pair = figure.subplots(1, 2, sharey=True)
-    for axes, velocity, title in zip(pair, velocities, [f"FNS, {_name(fields[0])}", "Taylor–Hood reference"], strict=True):
+    for axes, velocity, title in zip(
+        pair, velocities, [f"FNS, {_name(fields[0])}", "Taylor–Hood reference"], strict=True
+    ):
         canvas.streamlines(axes, velocity)
         image = canvas.show(axes, _size(velocity), title, cmap=style.SPEED, norm=speed)
         axes.label_outer()
@@ -111,9 +130,19 @@ def error_maps(fields: list[Expansion], truth: Flow, radii: tuple[float, ...]) -
     for row, radius in zip(figure.subplots(len(radii), 2, squeeze=False), radii, strict=True):
         canvas = Canvas(field.space.box, -radius, radius)
         for axes, quantity in zip(row, ("velocity", "gradient"), strict=True):
-            error = _size(canvas.sample(getattr(field, quantity)) - canvas.sample(getattr(truth, quantity)))
+            error = _size(
+                canvas.sample(getattr(field, quantity)) - canvas.sample(getattr(truth, quantity))
+            )
             title = f"{quantity} error on [−{radius:g}, {radius:g}]², {_name(field)}"
-            figure.colorbar(canvas.show(axes, error, title, cmap=style.ERROR, norm=_decades(error, 3 if radius == 1 else 2)))
+            figure.colorbar(
+                canvas.show(
+                    axes,
+                    error,
+                    title,
+                    cmap=style.ERROR,
+                    norm=_decades(error, 3 if radius == 1 else 2),
+                )
+            )
     return figure
 
 
@@ -121,16 +150,22 @@ def flow(field: Expansion) -> Figure:
     box = field.space.box
     canvas, count = Canvas(box), 1 + (field.pressure_coefficients is not None)
     wide = box.half[0] > 1.6 * box.half[1]
-    figure = style.new_figure(0.6 + 2.1 * count if wide else 3.2, style.WIDTH if wide or count > 1 else 4.2)
+    figure = style.new_figure(
+        0.6 + 2.1 * count if wide else 3.2, style.WIDTH if wide or count > 1 else 4.2
+    )
     panels = figure.subplots(*((count, 1) if wide else (1, count)), squeeze=False).ravel()
     where = _name(field) + (f", at z = {box.centre[2]:g}" if box.d > 2 else "")
     velocity = canvas.sample(field.velocity)
     canvas.streamlines(panels[0], velocity)
-    figure.colorbar(canvas.show(panels[0], _size(velocity), f"speed, {where}", cmap=style.SPEED, vmin=0))
+    figure.colorbar(
+        canvas.show(panels[0], _size(velocity), f"speed, {where}", cmap=style.SPEED, vmin=0)
+    )
     if count > 1:
         pressure = canvas.sample(field.pressure)[..., 0]
         limit = np.percentile(np.abs(pressure), 99) or 1.0  # it is unbounded at a scraped corner
-        image = canvas.show(panels[1], pressure, "pressure", cmap=style.SIGNED, vmin=-limit, vmax=limit)
+        image = canvas.show(
+            panels[1], pressure, "pressure", cmap=style.SIGNED, vmin=-limit, vmax=limit
+        )
         figure.colorbar(image, extend="both")
     return figure
 
@@ -138,15 +173,33 @@ def flow(field: Expansion) -> Figure:
 def streamlines(field: Expansion) -> Figure:
     """Contours of ψ, with each sense of rotation on its own scale so that weak eddies show."""
     figure = style.new_figure(3.6)
-    canvases = {"streamlines": Canvas(field.space.box), "the lower left corner": Canvas(field.space.box, -1, -0.7)}
+    canvases = {
+        "streamlines": Canvas(field.space.box),
+        "the lower left corner": Canvas(field.space.box, -1, -0.7),
+    }
     for axes, (title, canvas) in zip(figure.subplots(1, 2), canvases.items(), strict=True):
         psi, (x, y) = canvas.sample(field.stream_function)[..., 0], canvas.coordinates
-        for sign, colour, sense in [(-1, style.COLOURS[0], "clockwise"), (1, style.COLOURS[1], "anticlockwise")]:
+        for sign, colour, sense in [
+            (-1, style.COLOURS[0], "clockwise"),
+            (1, style.COLOURS[1], "anticlockwise"),
+        ]:
             if (peak := (sign * psi).max()) > 0:
-                axes.contour(x, y, sign * psi, peak * np.linspace(0.12, 0.99, 9) ** 2, colors=colour, linewidths=0.8)
+                axes.contour(
+                    x,
+                    y,
+                    sign * psi,
+                    peak * np.linspace(0.12, 0.99, 9) ** 2,
+                    colors=colour,
+                    linewidths=0.8,
+                )
                 if canvas.high == 1:
                     axes.plot([], [], color=colour, label=f"{sense}, ψ to {sign * peak:.3e}")
-        axes.set(title=f"{title}, {_name(field)}", xlabel="x", ylabel="y", aspect="equal" if canvas.box.aspect < 5 else "auto")
+        axes.set(
+            title=f"{title}, {_name(field)}",
+            xlabel="x",
+            ylabel="y",
+            aspect="equal" if canvas.box.aspect < 5 else "auto",
+        )
         axes.locator_params(nbins=4)
     figure.legend(loc="outside lower center", ncols=2)
     return figure

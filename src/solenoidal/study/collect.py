@@ -13,5 +13,13 @@ SETS = ["d", "samples", "seed", "exponent", "iterations", "n", "mesh_norm", "sep
 def run(folder: str) -> None:
     plan = Plan(Study.saved_in(Path(folder)))
     gather(task.path for task in plan.errors).write(Path(folder))
-    sets = [storage.read(task.path, "neurons", [])[0] for task in plan.tasks.values() if task.stage == "sample"]
-    write_csv(Path(folder) / "neurons.csv", SETS, sorted(sets, key=lambda row: [row[name] for name in SETS]))
+    sets = [
+        storage.read(task.path, "neurons", [])[0]
+        for task in plan.tasks.values()
+        if task.stage == "sample"
+    ]
+    write_csv(
+        Path(folder) / "neurons.csv",
+        SETS,
+        sorted(sets, key=lambda row: [row[name] for name in SETS]),
+    )

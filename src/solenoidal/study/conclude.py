@@ -9,7 +9,9 @@ from solenoidal.study.paths import FIGURES, PACKAGE, PIPELINE
 def run(folder: str) -> None:
     """A job of its own, so that its failure costs no output."""
     if not json.loads((Path(folder) / "verdict.json").read_text(encoding="utf-8"))["passed"]:
-        raise ValueError(f"a check failed; every output is kept, and {folder}/verdict.md has the details")
+        raise ValueError(
+            f"a check failed; every output is kept, and {folder}/verdict.md has the details"
+        )
     (Path(folder) / ".passed").touch()
 
 
@@ -24,6 +26,8 @@ def summary(folder: Path) -> str:
     ]
     if folder.name == "quick":
         installed = PIPELINE.is_relative_to(PACKAGE)
-        command = "solenoidal reproduce paper" if installed else "./run --configfile config/paper.yaml"
+        command = (
+            "solenoidal reproduce paper" if installed else "./run --configfile config/paper.yaml"
+        )
         lines.append(f"For the paper at full size: {command}")
     return "\n".join(lines)

@@ -28,19 +28,19 @@ def _matrix(order: float) -> float:
 
 
 def sampling(samples: int, iterations: int) -> Cost:
-    return Cost(300 + 0.03 * samples, 15 + 6e-9 * samples**2 * iterations)
+    return Cost(1000 + 0.03 * samples, 15 + 6e-9 * samples**2 * iterations)
 
 
 def assembly(n: int, points: int, columns: int, degrees: int) -> Cost:
     seconds = degrees * (3e-6 * points + 1e-8 * points * n + 3 * n**3 / FLOPS)
-    return Cost(16e-6 * points * columns + (5 + degrees / 2) * _matrix(n), seconds)
+    return Cost(16e-6 * points * columns + (7 + degrees / 2) * _matrix(n), seconds)
 
 
 def solve(n: int, d: int, cases: int, *, direct: bool, svd: bool) -> Cost:
     unknowns = n * (d - 1)
     work = (4 if direct else 0.6) + (8 if svd else 0)
-    matrices = (7 if direct else 2.2) * _matrix(unknowns) + 4 * _matrix(n)
-    return Cost(matrices + (2 * _matrix(unknowns) if svd else 0), cases * work * unknowns**3 / FLOPS)
+    matrices = (7 if direct else 2.2) * _matrix(unknowns) + 3 * _matrix(n)
+    return Cost(matrices + (_matrix(unknowns) if svd else 0), cases * work * unknowns**3 / FLOPS)
 
 
 def library_call(n: int, d: int, cases: int) -> Cost:

@@ -29,7 +29,13 @@ def define(name: str, entry: dict[str, Any], viscosity: float) -> Definition:
     if extra := sorted(set(entry) - _KINDS[kind]):
         raise ConfigError(place, f"`{extra[0]}` does not go with `{kind}`; remove one of them")
     if kind == "file":
-        return {"name": name, "equation": "fit", **entry, "sha256": _digest(place, entry["file"]), "d": None}
+        return {
+            "name": name,
+            "equation": "fit",
+            **entry,
+            "sha256": _digest(place, entry["file"]),
+            "d": None,
+        }
     if "box" not in entry:
         raise ConfigError(place, "add a box, such as `box: [[0, 1], [0, 1]]`")
     try:
@@ -37,15 +43,19 @@ def define(name: str, entry: dict[str, Any], viscosity: float) -> Definition:
     except ValueError as error:
         raise ConfigError(place, str(error)) from None
 
-    vectors = {key: entry[key] for key in ("potential", "velocity", "forcing") if key in entry}
+    vectors = {key: entry[key] for key in entry if key in ("potential", "velocity", "forcing")}
     for wall, texts in entry.get("boundary", {}).items():
         if wall in WALLS[2 * d :]:
-            raise ConfigError(f"{place}.boundary", f"a 2D box has no `{wall}`; use {', '.join(WALLS[:4])}")
+            raise ConfigError(
+                f"{place}.boundary", f"a 2D box has no `{wall}`; use {', '.join(WALLS[:4])}"
+            )
         vectors[f"boundary.{wall}"] = texts
     for key, texts in vectors.items():
         wanted = 1 if (key, d) == ("potential", 2) else d
         if len(texts) != wanted:
-            raise ConfigError(f"{place}.{key}", f"needs {wanted} formula(s) in {d}D, not {len(texts)}")
+            raise ConfigError(
+                f"{place}.{key}", f"needs {wanted} formula(s) in {d}D, not {len(texts)}"
+            )
         for i, text in enumerate(texts):
             _parse(f"{place}.{key}" + (f"[{i}]" if wanted > 1 else ""), text, d)
     _parse(f"{place}.pressure", entry.get("pressure", "0"), d)

@@ -1,6 +1,6 @@
 """What a table or a figure shows, apart from its numbers and its looks."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -16,6 +16,7 @@ METRICS = {
     "h1_abs_inner": "inner Ḣ¹ error",
     "boundary_abs": "boundary error",
     "pressure_rel": "relative pressure error",
+    "psi_abs": "error of ψ(0,0)",
     "heldout_rel": "held-out error",
     "condition": "condition number",
 }
@@ -47,7 +48,7 @@ class Panel:
 
 @dataclass(frozen=True)
 class Exhibit:
-    """A table or a plot of `panels`; or else a picture, of some `kind`, of the fields in `shown`."""
+    """A table or a plot of `panels`, or else some `kind` of picture of the fields in `shown`."""
 
     number: int
     name: str
@@ -64,12 +65,17 @@ class Exhibit:
 def theoretical_rate(series: Series, metric: str) -> float | None:
     """The r in the paper's bound n^(−r). The classical cavity is too rough to have one."""
     derivatives = {"l2": 0, "h1": 1}.get(metric[:2])
-    if derivatives is None or series.d is None or series.method == "taylor_hood" or series.problem == "cavity_classic":
+    if (
+        derivatives is None
+        or series.d is None
+        or series.method == "taylor_hood"
+        or series.problem == "cavity_classic"
+    ):
         return None
     return 0.5 + (2 * (series.k - derivatives) - 1) / (2 * series.d)
 
 
-def describe(series: Series, among: Iterable[Series]) -> str:
+def describe(series: Series, among: Sequence[Series]) -> str:
     """What tells a series from the others `among`."""
     if series.method == "taylor_hood":
         return f"Taylor–Hood P{series.k}/P{series.k - 1}"
@@ -80,11 +86,16 @@ def describe(series: Series, among: Iterable[Series]) -> str:
         "penalty": "solve_stokes" if series.penalty is None else f"λ = {series.penalty:g}",
     }
     others = [other for other in among if other.method != "taylor_hood"]
-    varying = [key for key in words if any(getattr(other, key) != getattr(series, key) for other in others)]
-    return ", ".join(words[key] for key in varying or ["k"])
+    varying = [
+        key for key in words if any(getattr(other, key) != getattr(series, key) for other in others)
+    ]
+    prefix = "" if len(others) == len(among) else "FNS, "
+    return prefix + ", ".join(words[key] for key in varying or ["k"])
 
 
-def columns(experiment: Experiment, metrics: Sequence[str], series: Sequence[Series] | None = None) -> list[Column]:
+def columns(
+    experiment: Experiment, metrics: Sequence[str], series: Sequence[Series] | None = None
+) -> list[Column]:
     """One for each series (by default, each network) and metric, labelled by what varies."""
     series = experiment.networks if series is None else series
     found = []

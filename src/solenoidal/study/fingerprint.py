@@ -20,7 +20,7 @@ def digest(*values: Any) -> str:
 
 @cache
 def code(module: str, *files: Path) -> str:
-    """Changes with `module`, all of ours that it imports, their libraries' versions, and `files`."""
+    """Changes with `module`, what it imports of ours, its libraries' versions, and `files`."""
     ours, libraries, pending = {}, {}, [module]
     while pending:
         name = pending.pop()

@@ -14,9 +14,16 @@ def check(config: Config, sweeps: dict[str, dict[Series, list[int]]]) -> None:
         axes = (3 if key.endswith("3d") else 2) - key.startswith("boundary")
         points = float(min(cells * order, 1e30)) ** axes
         if points > MAX_POINTS:
-            _refuse(f"quadrature.{key}", f"{points:.1e} points", costs.Cost(1e-4 * points, 0), f"{MAX_POINTS:.0e}")
+            _refuse(
+                f"quadrature.{key}",
+                f"{points:.1e} points",
+                costs.Cost(1e-4 * points, 0),
+                f"{MAX_POINTS:.0e}",
+            )
         if order > MAX_ORDER:
-            raise ConfigError(f"quadrature.{key}", f"the order is at most {MAX_ORDER}; add cells instead")
+            raise ConfigError(
+                f"quadrature.{key}", f"the order is at most {MAX_ORDER}; add cells instead"
+            )
     _check_mesh("fem.reference", config["fem"]["reference"], config["fem"]["degree"])
     for name, experiment in sweeps.items():
         for series, sizes in experiment.items():
@@ -25,7 +32,9 @@ def check(config: Config, sweeps: dict[str, dict[Series, list[int]]]) -> None:
                 _check_mesh(f"experiments.{name}.taylor_hood", size, series.k)
             elif size * (d - 1) > MAX_UNKNOWNS:
                 cost = costs.solve(size, d, 1, direct=series.solver == "direct", svd=False)
-                _refuse(f"experiments.{name}", f"{size} samples in {d}D", cost, MAX_UNKNOWNS // (d - 1))
+                _refuse(
+                    f"experiments.{name}", f"{size} samples in {d}D", cost, MAX_UNKNOWNS // (d - 1)
+                )
 
 
 def _check_mesh(place: str, cells: int, degree: int) -> None:

@@ -1,6 +1,6 @@
 """A resolved config as objects: its experiments, their series, and the problems they solve."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
@@ -9,12 +9,17 @@ from typing import Any, Self
 from solenoidal.study import limits, settings
 from solenoidal.study.definitions import Definition, define
 from solenoidal.study.paths import FIGURES, RESERVED, RESULTS
-from solenoidal.targets import LIDS
 from solenoidal.study.series import Series
 from solenoidal.study.settings import Config, ConfigError, unknown
+from solenoidal.targets import LIDS
 
 PAPER_PROBLEMS = ("projection", "stokes", *LIDS)
-PAPER_PENALTIES = {("stokes", 2): 1, ("stokes", 3): 6, ("cavity_classic", 2): 1e3, ("cavity_smooth", 2): 1e5}
+PAPER_PENALTIES = {
+    ("stokes", 2): 1,
+    ("stokes", 3): 6,
+    ("cavity_classic", 2): 1e3,
+    ("cavity_smooth", 2): 1e5,
+}
 PAPER_SOLVERS = {2: "direct", 3: "normal"}
 
 
@@ -55,7 +60,9 @@ class Study:
         if config["study"].lower() in RESERVED:
             raise ConfigError("study", f"{config['study']!r} is reserved; choose another name")
         entries = _entries(config)
-        experiments = {name: _experiment(name, entries[name], config) for name in _chosen(config, entries)}
+        experiments = {
+            name: _experiment(name, entries[name], config) for name in _chosen(config, entries)
+        }
         limits.check(config, {name: e.sweeps for name, e in experiments.items()})
         return cls(config, experiments)
 
@@ -78,7 +85,9 @@ class Study:
 
 def is_assembled(series: Series) -> bool:
     """Whether the series takes the paper's path, or is one call of the library for each size."""
-    return series.problem == "projection" or (series.problem in PAPER_PROBLEMS and series.penalty is not None)
+    return series.problem == "projection" or (
+        series.problem in PAPER_PROBLEMS and series.penalty is not None
+    )
 
 
 def _entries(config: Config) -> dict[str, Config]:
@@ -117,11 +126,18 @@ def _problem(place: str, entry: Config, config: Config) -> Definition:
     elif name == "projection":
         problem = {"d": entry.get("d", 2), "equation": "projection", "omega": config["omega"]}
     elif name == "stokes":
-        problem = {"d": entry.get("d", 2), "equation": "stokes", "omega": config["omega"], "viscosity": config["viscosity"]}
+        problem = {
+            "d": entry.get("d", 2),
+            "equation": "stokes",
+            "omega": config["omega"],
+            "viscosity": config["viscosity"],
+        }
     elif name in LIDS:
         problem = {"d": 2, "equation": "stokes", "viscosity": config["viscosity"]}
     else:
-        raise ConfigError(f"{place}.problem", unknown("problem", name, [*PAPER_PROBLEMS, *config["problems"]]))
+        raise ConfigError(
+            f"{place}.problem", unknown("problem", name, [*PAPER_PROBLEMS, *config["problems"]])
+        )
     if entry.get("d", problem["d"]) != problem["d"]:
         raise ConfigError(f"{place}.d", f"{name!r} sets its own dimension; leave `d` out")
     return {"name": name} | problem
@@ -130,36 +146,10 @@ def _problem(place: str, entry: Config, config: Config) -> Definition:
 def _experiment(name: str, entry: Config, config: Config) -> Experiment:
     place = f"experiments.{name}"
     problem = _problem(place, entry, config)
-    d, equation, paper = problem["d"], problem["equation"], problem["name"] in PAPER_PROBLEMS
-    powers = entry.get("k", [3, 4, 5])
-    methods = entry.get("method", ["riesz" if paper else "ridge"])
-    penalties = entry.get("penalty", [PAPER_PENALTIES.get((problem["name"], d), "auto")])
-    samples = [size for size in entry.get("samples", config["samples"]) if size >= entry.get("min_samples", 0)]
-
-    mistakes = [
-        ("k", equation == "stokes" and powers[0] < 2, "Stokes flow needs a gradient; use k ≥ 2"),
-        ("penalty", equation != "stokes" and "penalty" in entry, "only Stokes flow has one; leave it out"),
-        ("method", equation == "fit" and methods != ["ridge"], "measurements are fitted with `ridge`; leave it out"),
-        ("taylor_hood", "taylor_hood" in entry and problem["name"] not in LIDS, "only the cavities have it; leave it out"),
-        ("pictures", "streamlines" in entry.get("pictures", []) and d != 2, "`streamlines` needs a 2D box; use `flow`"),
-        ("min_samples", not samples, f"no size reaches it; lower it, or add a size of {entry.get('min_samples')} or more"),
-    ]  # fmt: skip
-    for key, is_wrong, reason in mistakes:
-        if is_wrong:
-            raise ConfigError(f"{place}.{key}", reason)
-
-    sweeps = {}
-    for method, penalty, k in product(sorted(methods, key=["random", "riesz", "ridge"].index), penalties, powers):
-        series = Series(problem["name"], method, d, k, "direct", None if penalty == "auto" else float(penalty))
-        solvers = entry.get("solver", [PAPER_SOLVERS[d]]) if is_assembled(series) else ["direct"]
-        for solver in solvers:
-            sweeps[replace(series, solver=solver)] = entry.get("neurons", samples) if method == "ridge" else samples
-    if not any(map(is_assembled, sweeps)):
-        for key in ("solver", "gelsd", "condition"):
-            if entry.get(key) not in (None, False, ["direct"]):
-                raise ConfigError(f"{place}.{key}", "only the paper's problems with its method have this choice; leave it out")
-    for element in entry.get("taylor_hood", []):
-        sweeps[Series(problem["name"], "taylor_hood", 2, element["degree"])] = element["cells"]
+    sweeps = _sweeps(problem, entry, config["samples"])
+    for key, reason in _mistakes(problem, entry, sweeps):
+        raise ConfigError(f"{place}.{key}", reason)
+    usual = settings.defaults()["experiments"].get(name, {})
     return Experiment(
         name,
         entry.get("title", name),
@@ -168,5 +158,47 @@ def _experiment(name: str, entry: Config, config: Config) -> Experiment:
         entry.get("gelsd", False),
         entry.get("condition", False),
         entry.get("pictures", []),
-        entry | {"samples": None} == settings.defaults()["experiments"].get(name, {}) | {"samples": None},
+        is_papers=entry | {"samples": None} == usual | {"samples": None},
     )
+
+
+def _sweeps(problem: Definition, entry: Config, samples: list[int]) -> dict[Series, list[int]]:
+    name, d = problem["name"], problem["d"]
+    samples = [n for n in entry.get("samples", samples) if n >= entry.get("min_samples", 0)]
+    methods = entry.get("method", ["riesz" if name in PAPER_PROBLEMS else "ridge"])
+    sweeps = {}
+    for method, penalty, k in product(
+        sorted(methods, key=["random", "riesz", "ridge"].index),
+        entry.get("penalty", [PAPER_PENALTIES.get((name, d), "auto")]),
+        entry.get("k", [3, 4, 5]),
+    ):
+        series = Series(name, method, d, k, "direct", None if penalty == "auto" else float(penalty))
+        sizes = entry.get("neurons", samples) if method == "ridge" else samples
+        solvers = entry.get("solver", [PAPER_SOLVERS[d]]) if is_assembled(series) else ["direct"]
+        sweeps |= {replace(series, solver=solver): sizes for solver in solvers}
+    for element in entry.get("taylor_hood", []):
+        sweeps[Series(name, "taylor_hood", 2, element["degree"])] = element["cells"]
+    return sweeps
+
+
+def _mistakes(
+    problem: Definition, entry: Config, sweeps: dict[Series, list[int]]
+) -> Iterator[tuple[str, str]]:
+    """Keys that the schema allows, but not for this problem; each with the reason."""
+    stokes = problem["equation"] == "stokes"
+    if stokes and 1 in entry.get("k", []):
+        yield "k", "Stokes flow needs a gradient; use k ≥ 2"
+    if not stokes and "penalty" in entry:
+        yield "penalty", "only Stokes flow has one; leave it out"
+    if problem["equation"] == "fit" and entry.get("method", ["ridge"]) != ["ridge"]:
+        yield "method", "measurements are fitted with `ridge`; leave it out"
+    if "taylor_hood" in entry and problem["name"] not in LIDS:
+        yield "taylor_hood", "only the cavities have it; leave it out"
+    if "streamlines" in entry.get("pictures", []) and problem["d"] != 2:
+        yield "pictures", "`streamlines` needs a 2D box; use `flow`"
+    if not all(sweeps.values()):
+        yield "min_samples", f"no size reaches {entry['min_samples']}; lower it, or add a size"
+    if not any(map(is_assembled, sweeps)):
+        for key in ("solver", "gelsd", "condition"):
+            if entry.get(key) not in (None, False, ["direct"]):
+                yield key, "only the paper's problems with its method have it; leave it out"

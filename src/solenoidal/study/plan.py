@@ -13,9 +13,9 @@ from typing import Any
 
 from solenoidal.study import costs, fingerprint
 from solenoidal.study.model import Study, is_assembled
-from solenoidal.targets import LIDS
 from solenoidal.study.series import Series
 from solenoidal.study.tasks import Task
+from solenoidal.targets import LIDS
 
 GROUPED_UP_TO = 2048
 """Jobs on larger sets are worth a cluster submission of their own."""
@@ -46,11 +46,25 @@ class Case:
     series: Series
     neurons: Neurons
 
+    @property
+    def regions(self) -> tuple[str, ...]:
+        """Where it needs an assembled system."""
+        if not is_assembled(self.series):
+            return ()
+        return ("volume",) if self.series.problem == "projection" else ("volume", "walls")
+
+    @property
+    def job(self) -> Hashable:
+        """What the cases of one solve job share."""
+        return self.neurons, self.series.problem, self.series.solver, self.regions
+
 
 class Plan:
     def __init__(self, study: Study) -> None:
-        self._study, self._config = study, study.config
-        self._problems = {(e.problem["name"], e.problem["d"]): e.problem for e in study.experiments.values()}
+        self._config = study.config
+        self._problems = {
+            (e.problem["name"], e.problem["d"]): e.problem for e in study.experiments.values()
+        }
         self._neurons, self._fem = cache(self._neurons_task), cache(self._fem_task)
 
         # A case that two experiments share is solved once, with the options of both.
@@ -66,31 +80,33 @@ class Plan:
                     options["gelsd"] |= experiment.gelsd
                     options["condition"] |= experiment.condition
 
-        assembled = [case for case in self._options if is_assembled(case.series)]
-        self._systems = {
-            (case, region): task
-            for region in ("volume", "walls")
-            for cases in _batches(assembled, lambda case, region=region: self._system(case, region))
-            if self._system(cases[0], region)
-            for task in [self._assemble(cases, region)]
-            for case in cases
-        }
-        batches = _batches(self._options, lambda c: (c.neurons, c.series.problem, c.series.solver, is_assembled(c.series)))
-        solves = [(cases, self._solve(cases)) for cases in batches]
-        self._solves = {case: task for cases, task in solves for case in cases}
-        self.errors = [self._errors(cases, task) for cases, task in solves]
+        self._systems: dict[tuple[Case, str], Task] = {}
+        terms = [(case, region) for case in self._options for region in case.regions]
+        for batch in _batches(terms, lambda term: self._system(*term)):
+            cases, region = [case for case, _ in batch], batch[0][1]
+            self._systems |= dict.fromkeys(batch, self._assemble(cases, region))
+
+        self._solves: dict[Case, Task] = {}
+        batches = _batches(self._options, lambda case: case.job)
+        for cases in batches:
+            self._solves |= dict.fromkeys(cases, self._solve(cases))
+
+        self.errors = [self._errors(cases, self._solves[cases[0]]) for cases in batches]
         self.errors += [self._fem_errors(series, sorted(cells)) for series, cells in meshes.items()]
 
         self.tasks: dict[str, Task] = {}
         """Every job, by its key."""
         self.remaining_seconds: dict[str, float] = defaultdict(float)
-        """The longest chain of jobs that starts with each. Starting those first keeps cores busy."""
+        """The longest chain of jobs that starts with each. Long chains should start first."""
         pending = [(task, 0.0) for task in self.errors]
         while pending:
             task, after = pending.pop()
             self.tasks[task.key], chain = task, task.cost.seconds + after
             self.remaining_seconds[task.key] = max(self.remaining_seconds[task.key], chain)
             pending += [(source, chain) for source in task.inputs]
+
+    def files(self, *rules: str) -> list[str]:
+        return sorted(task.path for task in self.tasks.values() if task.rule in rules)
 
     def solution(self, series: Series, size: int) -> dict[str, Any]:
         """Where a field is stored: the task, and its place among the task's cases."""
@@ -102,46 +118,73 @@ class Plan:
         """What stands in for the exact solution, where the problem has none."""
         problem, fem = self._problems[series.problem, series.d], self._config["fem"]
         if series.problem in LIDS:
-            return {"file": self._fem(fem["degree"], (fem["reference"],)), "cells": fem["reference"]}
+            return {
+                "file": self._fem(fem["degree"], (fem["reference"],)),
+                "cells": fem["reference"],
+            }
         if "forcing" not in problem and "boundary" not in problem:
             return None
         finest = max(
             (case for case in self._options if case.series.problem == series.problem),
-            key=lambda c: (c.series.penalty is None, c.neurons.size, c.series.k, c.series.method == "ridge"),
+            key=lambda c: (
+                c.series.penalty is None,
+                c.neurons.size,
+                c.series.k,
+                c.series.method == "ridge",
+            ),
         )
         return self.solution(finest.series, finest.neurons.size)
 
     def _cases(self, series: Series, size: int) -> list[Case]:
         if series.method == "ridge":
             return [Case(series, Neurons("ridge", series.d, size, None, series.k))]
-        return [Case(series, Neurons(series.method, series.d, size, seed, None)) for seed in self._config["seeds"]]
+        return [
+            Case(series, Neurons(series.method, series.d, size, seed, None))
+            for seed in self._config["seeds"]
+        ]
 
     def _labels(self, case: Case) -> dict[str, Any]:
-        return asdict(case.series) | {"size": case.neurons.size, "seed": case.neurons.seed} | self._options[case]
+        return (
+            asdict(case.series)
+            | {"size": case.neurons.size, "seed": case.neurons.seed}
+            | self._options[case]
+        )
 
     def _neurons_task(self, neurons: Neurons) -> Task:
         sampler, settings = self._config["sampler"], {"d": neurons.d, "count": neurons.size}
         if neurons.method == "ridge":
-            return Task("sample", "lay_out", neurons.label, settings | {"k": neurons.k}, costs.Cost(100, 10), neurons.group)
+            return Task(
+                "sample",
+                "lay_out",
+                neurons.label,
+                settings | {"k": neurons.k},
+                costs.Cost(100, 10),
+                neurons.group,
+            )
         iterations = sampler["iterations"] if neurons.method == "riesz" else 0
-        settings |= {"seed": neurons.seed, "exponent": sampler["exponent"] or neurons.d, "iterations": iterations}
-        return Task("sample", "sample", neurons.label, settings, costs.sampling(neurons.size, iterations), neurons.group)
+        settings |= {
+            "seed": neurons.seed,
+            "exponent": sampler["exponent"] or neurons.d,
+            "iterations": iterations,
+        }
+        return Task(
+            "sample",
+            "sample",
+            neurons.label,
+            settings,
+            costs.sampling(neurons.size, iterations),
+            neurons.group,
+        )
 
-    def _system(self, case: Case, region: str) -> tuple[Neurons, str | None, tuple[int, int]] | None:
-        """What the cases of one assembly job share. None if the case has no such term."""
+    def _system(self, case: Case, region: str) -> tuple[Neurons, str | None, str, tuple[int, ...]]:
+        """What the cases of one assembly job share."""
         series = case.series
-        if region == "volume":
-            rule = f"volume_{series.d}d"
-        elif series.problem == "projection":
-            return None
-        else:
-            rule = "boundary_cavity" if series.problem in LIDS else f"boundary_{series.d}d"
-        return case.neurons, series.solver, tuple(self._config["quadrature"][rule])
+        walls = "boundary_cavity" if series.problem in LIDS else f"boundary_{series.d}d"
+        rule = self._config["quadrature"][walls if region == "walls" else f"volume_{series.d}d"]
+        return case.neurons, series.solver, region, tuple(rule)
 
     def _assemble(self, cases: list[Case], region: str) -> Task:
-        system = self._system(cases[0], region)
-        assert system is not None
-        neurons, solver, rule = system
+        neurons, solver, _, rule = self._system(cases[0], region)
         data: dict[int, set[str]] = defaultdict(set)
         for series in (case.series for case in cases):
             gradient = region == "volume" and series.problem != "projection"
@@ -157,59 +200,109 @@ class Plan:
             "omega": self._config["omega"] if region == "volume" and any(data.values()) else None,
         }
         d, side = neurons.d or 2, rule[0] * rule[1]
-        points, columns = (side**d, d + d * d) if region == "volume" else (2 * d * side ** (d - 1), 1)
+        points, columns = (
+            (side**d, d + d * d) if region == "volume" else (2 * d * side ** (d - 1), 1)
+        )
         cost = costs.assembly(neurons.size, points, columns, len(data))
-        return Task(f"assemble_{region}", "assemble", f"{neurons.label}-{solver}", settings, cost, neurons.group)
+        return Task(
+            f"assemble_{region}",
+            "assemble",
+            f"{neurons.label}-{solver}-{rule[0]}x{rule[1]}",
+            settings,
+            cost,
+            neurons.group,
+        )
 
     def _solve(self, cases: list[Case]) -> Task:
         cases.sort(key=lambda case: (case.series.k, case.series.penalty or 0))
         series, neurons = cases[0].series, cases[0].neurons
-        problem, labels = self._problems[series.problem, series.d], [self._labels(case) for case in cases]
+        problem, labels = (
+            self._problems[series.problem, series.d],
+            [self._labels(case) for case in cases],
+        )
         settings: dict[str, Any] = {"problem": problem, "cases": labels}
         if is_assembled(series):
             stage = "solve"
-            settings |= {region: self._systems.get((cases[0], region)) for region in ("volume", "walls")}
+            settings |= {
+                region: self._systems.get((cases[0], region)) for region in ("volume", "walls")
+            }
             svd = any(label["gelsd"] or label["condition"] for label in labels)
-            cost = costs.solve(neurons.size, series.d or 2, len(cases), direct=series.solver == "direct", svd=svd)
+            cost = costs.solve(
+                neurons.size, series.d or 2, len(cases), direct=series.solver == "direct", svd=svd
+            )
         else:
             stage = "fit" if problem["equation"] == "fit" else "call_library"
             if neurons.method != "ridge":
                 settings["neurons"] = self._neurons(neurons)
             cost = costs.library_call(neurons.size, series.d or 3, len(cases))
-        return Task("solve", stage, f"{series.problem}-{neurons.label}-{series.solver}", settings, cost, neurons.group)
+        return Task(
+            "solve",
+            stage,
+            f"{series.problem}-{neurons.label}-{series.solver}",
+            settings,
+            cost,
+            neurons.group,
+        )
 
     def _fem_task(self, degree: int, cells: tuple[int, ...]) -> Task:
         python = self._config["fem"]["python"]
-        dolfinx = python or fingerprint.version("dolfinx-solver-real") or fingerprint.version("fenics-dolfinx")
+        dolfinx = (
+            python
+            or fingerprint.version("dolfinx-solver-real")
+            or fingerprint.version("fenics-dolfinx")
+        )
         settings = {"degree": degree, "cells": list(cells), "dolfinx": dolfinx}
-        return Task("taylor_hood", "taylor_hood", f"p{degree}-{cells[-1]}", settings, costs.taylor_hood(cells[-1], degree))
+        return Task(
+            "taylor_hood",
+            "taylor_hood",
+            f"p{degree}-{cells[-1]}",
+            settings,
+            costs.taylor_hood(cells[-1], degree),
+        )
 
     def _errors(self, cases: list[Case], solve: Task) -> Task:
         neurons = cases[0].neurons
-        return self._errors_task(cases[0].series, solve, None, neurons.size, len(cases), neurons.group)
+        return self._errors_task(
+            cases[0].series, solve, None, neurons.size, len(cases), neurons.group
+        )
 
     def _fem_errors(self, series: Series, cells: list[int]) -> Task:
-        return self._errors_task(series, self._fem(series.k, tuple(cells)), cells, 0, len(cells), None)
+        return self._errors_task(
+            series, self._fem(series.k, tuple(cells)), cells, 0, len(cells), None
+        )
 
     def _errors_task(
-        self, series: Series, fields: Task, meshes: list[int] | None, n: int, count: int, group: str | None
+        self,
+        series: Series,
+        fields: Task,
+        meshes: list[int] | None,
+        n: int,
+        count: int,
+        group: str | None,
     ) -> Task:
         rules, d = self._config["quadrature"], series.d or 2
+        finest = rules["errors_classic" if series.problem == "cavity_classic" else f"errors_{d}d"]
         settings = {
             "problem": self._problems[series.problem, series.d],
             "fields": fields,
             "meshes": meshes,
             "reference": self.reference(series),
             "rule": rules[f"errors_{d}d"],
-            "global_rule": rules["errors_classic" if series.problem == "cavity_classic" else f"errors_{d}d"],
+            "gradient_rule": finest,
         }
-        cells, order = rules["errors_classic" if series.problem == "cavity_classic" else f"errors_{d}d"]
         label = f"{series.problem}-{fields.label}" if meshes else fields.label
-        return Task("errors", "errors", label, settings, costs.errors(n, (cells * order) ** d, count), group)
+        return Task(
+            "errors",
+            "errors",
+            label,
+            settings,
+            costs.errors(n, (finest[0] * finest[1]) ** d, count),
+            group,
+        )
 
 
-def _batches(cases: Iterable[Case], key: Callable[..., Hashable]) -> list[list[Case]]:
-    batches: dict[Hashable, list[Case]] = defaultdict(list)
-    for case in cases:
-        batches[key(case)].append(case)
+def _batches[T](items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
+    batches: dict[Hashable, list[T]] = defaultdict(list)
+    for item in items:
+        batches[key(item)].append(item)
     return list(batches.values())

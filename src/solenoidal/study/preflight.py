@@ -16,7 +16,12 @@ from solenoidal.study.settings import ConfigError
 from solenoidal.study.tasks import FEM_SCRIPT
 from solenoidal.walls import check_flux
 
-_KINDS = {"sample": "neurons", "assemble_volume": "system", "assemble_walls": "system", "solve": "solutions"}
+_KINDS = {
+    "sample": "neurons",
+    "assemble_volume": "system",
+    "assemble_walls": "system",
+    "solve": "solutions",
+}
 
 
 def check(study: Study, plan: Plan) -> None:
@@ -29,7 +34,11 @@ def check(study: Study, plan: Plan) -> None:
             missing.append(task)
     if any(task.rule == "taylor_hood" for task in missing):
         _check_dolfinx(fem_python(study))
-    unsolved = {task.settings["problem"]["name"]: task.settings["problem"] for task in missing if task.rule == "solve"}
+    unsolved = {
+        task.settings["problem"]["name"]: task.settings["problem"]
+        for task in missing
+        if task.rule == "solve"
+    }
     for name, definition in unsolved.items():
         if name not in PAPER_PROBLEMS:
             try:
@@ -67,7 +76,9 @@ def _check_problem(definition: Definition) -> None:
         from solenoidal.fitting import checked_samples
         from solenoidal.measurements import read
 
-        data = read(definition["file"], columns=definition.get("columns"), zeros=definition.get("zeros"))
+        data = read(
+            definition["file"], columns=definition.get("columns"), zeros=definition.get("zeros")
+        )
         checked_samples(data.points, data.vectors)
         return
 
@@ -81,8 +92,8 @@ def _check_problem(definition: Definition) -> None:
         worst = np.abs(divergence).argmax()
         if abs(divergence[worst]) > 1e-8 * np.abs(gradient).max():
             raise ValueError(
-                f"the velocity is not divergence-free: its divergence is {divergence[worst]:.4g} at "
-                f"{x[worst].round(4).tolist()}; correct it, or give a `potential` instead"
+                f"the velocity is not divergence-free: its divergence is {divergence[worst]:.4g} "
+                f"at {x[worst].round(4).tolist()}; correct it, or give a `potential` instead"
             )
     if definition["equation"] == "stokes":
         vector_function("the load", problem.forcing)(x)

@@ -61,7 +61,9 @@ def _vectors(formulas: list[Formula], x: Array) -> Array:
 
 def _walls(box: Box, texts: dict[str, list[str]]) -> Function:
     elsewhere = texts.get("all", ["0"] * box.d)
-    walls = [[parse(text, box.d) for text in texts.get(name, elsewhere)] for name in WALLS[: 2 * box.d]]
+    walls = [
+        [parse(text, box.d) for text in texts.get(name, elsewhere)] for name in WALLS[: 2 * box.d]
+    ]
 
     def boundary(x: Array) -> Array:
         nearest = np.abs(x[:, :, None] - box.bounds).reshape(len(x), -1).argmin(axis=1)

@@ -14,7 +14,16 @@ from solenoidal.study.fingerprint import version
 from solenoidal.study.paths import PIPELINE
 from solenoidal.study.settings import Config
 
-_PACKAGES = ("solenoidal", "numpy", "scipy", "jax", "jaxopt", "matplotlib", "snakemake", "dolfinx-solver-real")
+_PACKAGES = (
+    "solenoidal",
+    "numpy",
+    "scipy",
+    "jax",
+    "jaxopt",
+    "matplotlib",
+    "snakemake",
+    "dolfinx-solver-real",
+)
 
 
 def rows(config: Config) -> list[list[str]]:
@@ -34,7 +43,9 @@ def commit() -> str:
             command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
             return subprocess.check_output(command, cwd=PIPELINE, text=True).strip()
     with suppress(metadata.PackageNotFoundError, KeyError):
-        origin = json.loads(metadata.distribution("solenoidal").read_text("direct_url.json") or "{}")
+        origin = json.loads(
+            metadata.distribution("solenoidal").read_text("direct_url.json") or "{}"
+        )
         return origin["vcs_info"]["commit_id"]
     return "unknown: not a git checkout"
 
@@ -45,4 +56,5 @@ def hardware() -> str:
         lines = Path("/proc/cpuinfo").read_text().splitlines()
         processor = next(line for line in lines if line.startswith("model name")).partition(":")[2]
     memory = psutil.virtual_memory().total / 2**30
-    return f"{processor.strip()}, {psutil.cpu_count()} cores, {memory:.0f} GiB, {platform.system()} {platform.machine()}"
+    system = f"{platform.system()} {platform.machine()}"
+    return f"{processor.strip()}, {psutil.cpu_count()} cores, {memory:.0f} GiB, {system}"

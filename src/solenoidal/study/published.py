@@ -42,9 +42,11 @@ def values() -> list[Published]:
 
 
 def departures(config: Config) -> list[str]:
-    """The keys by which a config poses other problems than the paper's, or solves them otherwise."""
+    """The keys by which a config's problems or methods differ from the paper's."""
     usual = settings.defaults()
-    found = [key for key in ("omega", "viscosity", "sampler", "quadrature") if config[key] != usual[key]]
+    found = [
+        key for key in ("omega", "viscosity", "sampler", "quadrature") if config[key] != usual[key]
+    ]
     if SEED not in config["seeds"]:
         found.append("seeds")
     if config["fem"]["degree"] != 2 or 2 * config["fem"]["reference"] < LEAST_REFERENCE:

@@ -22,13 +22,21 @@ def run(folder: str) -> None:
         "Time and memory by stage",
         ["stage", "jobs", "seconds", "peak MB"],
         [[str(cell) for cell in row.values()] for row in read_csv(study.results / "stages.csv")],
-        "Seconds are summed over jobs of one core each, start-up included. Cached jobs count as when they ran.",
+        "Seconds are summed over jobs of one core each, start-up included. "
+        "Cached jobs count as when they ran.",
     )
     images = [
-        (figure, base64.b64encode((study.figures / f"{figure.stem('figure')}.png").read_bytes()).decode())
+        (
+            figure,
+            base64.b64encode(
+                (study.figures / f"{figure.stem('figure')}.png").read_bytes()
+            ).decode(),
+        )
         for figure in catalogue.figures(study)
     ]
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
+    )
     page = environment.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
         name=study.name,
         verdict=json.loads((study.results / "verdict.json").read_text(encoding="utf-8")),

@@ -46,14 +46,18 @@ class Point:
 
 def rates(curve: Sequence[Point]) -> list[float | None]:
     """The empirical rate from each point's predecessor."""
-    return [None, *(slope([a.count, b.count], [a.value, b.value]) for a, b in pairwise(curve))][: len(curve)]
+    return [None, *(slope([a.count, b.count], [a.value, b.value]) for a, b in pairwise(curve))][
+        : len(curve)
+    ]
 
 
 def slope(counts: Sequence[float], values: Sequence[float]) -> float | None:
     """The r of a least-squares fit value ∝ count^(−r), if there is one."""
     if len(set(counts)) < 2 or min(values) <= 0:
         return None
-    return -linear_regression([log(count) for count in counts], [log(value) for value in values]).slope
+    return -linear_regression(
+        [log(count) for count in counts], [log(value) for value in values]
+    ).slope
 
 
 class Results:
@@ -61,8 +65,15 @@ class Results:
 
     def __init__(self, errors: list[Row], solves: list[Row]) -> None:
         self.errors, self.solves = errors, solves
-        self._rows: dict[tuple[Series, str], dict[int, list[Row]]] = defaultdict(lambda: defaultdict(list))
-        measured = [row | {"metric": name, "value": row[name]} for row in solves for name in _MEASURED if row.get(name) is not None]
+        self._rows: dict[tuple[Series, str], dict[int, list[Row]]] = defaultdict(
+            lambda: defaultdict(list)
+        )
+        measured = [
+            row | {"metric": name, "value": row[name]}
+            for row in solves
+            for name in _MEASURED
+            if row.get(name) is not None
+        ]
         for row in errors + measured:
             size = row.get("samples") or row.get("cells") or row["n"]
             self._rows[series_of(row), row["metric"]][size].append(row)
@@ -87,9 +98,17 @@ class Results:
         for series, metric in dict.fromkeys((series_of(row), row["metric"]) for row in self.errors):
             curve = self.curve(series, metric)
             for point, rate in zip(curve, rates(curve), strict=True):
-                spread = {"low": point.low, "high": point.high} if len(self._rows[series, metric][point.size]) > 1 else {}
+                spread = (
+                    {"low": point.low, "high": point.high}
+                    if len(self._rows[series, metric][point.size]) > 1
+                    else {}
+                )
                 row = self._rows[series, metric][point.size][0]
-                medians.append(row | {"n": point.n, "dof": point.dof, "value": point.value, "rate": rate} | spread)
+                medians.append(
+                    row
+                    | {"n": point.n, "dof": point.dof, "value": point.value, "rate": rate}
+                    | spread
+                )
         write_csv(folder / "errors.csv", ERRORS, medians)
         write_csv(folder / "errors_by_seed.csv", BY_SEED, self.errors)
         write_csv(folder / "solves.csv", SOLVES, self.solves)
@@ -106,8 +125,18 @@ def gather(paths: Iterable[str]) -> Results:
         for case in storage.read(path, "errors")[0]["cases"]:
             size = {"ridge": "n", "taylor_hood": "cells"}.get(case["method"], "samples")
             solves.append(case | {size: case["size"]})
-    solves.sort(key=lambda row: ([(cell is not None, cell) for cell in astuple(series_of(row))], row["size"], row.get("seed") or 0))
-    errors = [row | {"metric": metric, "value": value} for row in solves for metric, value in row["metrics"].items()]
+    solves.sort(
+        key=lambda row: (
+            [(cell is not None, cell) for cell in astuple(series_of(row))],
+            row["size"],
+            row.get("seed") or 0,
+        )
+    )
+    errors = [
+        row | {"metric": metric, "value": value}
+        for row in solves
+        for metric, value in row["metrics"].items()
+    ]
     return Results(errors, solves)
 
 
@@ -120,7 +149,9 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Row]) -> None:
-    storage.write_text(path, csv_text(columns, ([row.get(name) for name in columns] for row in rows)))
+    storage.write_text(
+        path, csv_text(columns, ([row.get(name) for name in columns] for row in rows))
+    )
 
 
 def read_csv(path: Path) -> list[Row]:
@@ -130,4 +161,6 @@ def read_csv(path: Path) -> list[Row]:
         return int(cell) if name in _WHOLE else float(cell)
 
     with path.open(encoding="utf-8", newline="") as file:
-        return [{name: typed(name, cell) for name, cell in row.items()} for row in csv.DictReader(file)]
+        return [
+            {name: typed(name, cell) for name, cell in row.items()} for row in csv.DictReader(file)
+        ]

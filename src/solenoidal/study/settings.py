@@ -132,10 +132,18 @@ def _convert(value: Any, rule: Config) -> Any:
             value = {"all": value}
         if not isinstance(value, Mapping):
             return value
-        rules = {key: rule.get("properties", {}).get(key, rule["additionalProperties"]) for key in value}
-        return {str(key): _convert(item, rules[key]) if rules[key] else item for key, item in value.items()}
+        rules = {
+            key: rule.get("properties", {}).get(key, rule["additionalProperties"]) for key in value
+        }
+        return {
+            str(key): _convert(item, rules[key]) if rules[key] else item
+            for key, item in value.items()
+        }
     if "array" in types:
-        items = [_convert(item, rule["items"]) for item in (value if isinstance(value, list) else [value])]
+        items = [
+            _convert(item, rule["items"])
+            for item in (value if isinstance(value, list) else [value])
+        ]
         if rule.get("uniqueItems") and all(isinstance(item, int | float | str) for item in items):
             return sorted(set(items), key=lambda item: (isinstance(item, str), item))
         return items
@@ -167,6 +175,9 @@ def _explain(error: jsonschema.ValidationError) -> str:
         case "additionalProperties":
             extra = next(key for key in found if key not in rule["properties"])
             return unknown("key", extra, rule["properties"])
+        case "required" if error.absolute_path[-2] == "experiments":
+            usual = unknown("experiment", error.absolute_path[-1], defaults()["experiments"])
+            return f"a new experiment needs a `problem`. Otherwise this is an {usual}"
         case "type":
             return f"expected {' or '.join(_KINDS[name] for name in _types(rule))}, not {shown}"
         case "enum":
@@ -181,7 +192,8 @@ def _explain(error: jsonschema.ValidationError) -> str:
         case "minItems" if not found:
             return "the list is empty; give a value, or leave the key out"
         case "minItems" | "maxItems":
-            return f"needs {'at least' if error.validator == 'minItems' else 'at most'} {limit} values, not {len(found)}"
+            bound = "at least" if error.validator == "minItems" else "at most"
+            return f"needs {bound} {limit} values, not {len(found)}"
         case "maxLength":
             return f"is longer than {limit} characters; shorten it"
     return error.message

@@ -5,11 +5,21 @@ from pathlib import Path
 
 from solenoidal.study.paths import FIGURES, RESULTS
 
-_KEPT = ("config.yaml", "errors.csv", "jobs.csv", "neurons.csv", "solves.csv", "stages.csv", "verdict.md")
+_KEPT = (
+    "config.yaml",
+    "errors.csv",
+    "jobs.csv",
+    "neurons.csv",
+    "solves.csv",
+    "stages.csv",
+    "verdict.md",
+)
 
 
 def run(folder: str) -> None:
     source, results, figures = Path(folder), RESULTS / "reference", FIGURES / "reference"
+    if source.name != "paper":
+        raise ValueError("the reference is the full study; add --configfile config/paper.yaml")
     for target in (results, figures):
         shutil.rmtree(target, ignore_errors=True)
     shutil.copytree(source / "tables", results / "tables")

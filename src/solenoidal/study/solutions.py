@@ -35,9 +35,13 @@ type Flow = Expansion | Pointwise
 
 
 def write(path: str, solutions: list[tuple[Labels, Expansion]]) -> None:
-    cases, arrays = [], {}
+    cases = []
+    arrays: dict[str, Any] = {}
     for i, (labels, field) in enumerate(solutions):
-        cases.append(labels | {"n": len(field.space.neurons), "dof": field.space.unknowns, "rank": field.rank})
+        cases.append(
+            labels
+            | {"n": len(field.space.neurons), "dof": field.space.unknowns, "rank": field.rank}
+        )
         arrays |= {f"{i}/{name}": array for name, array in field.arrays().items()}
     storage.write(path, "solutions", {"cases": cases}, arrays)
 
@@ -56,7 +60,9 @@ def read_fem(path: str, cells: int, lid: str) -> tuple[Labels, LagrangeField]:
     header, arrays = storage.read(path, "taylor_hood", names)
     nodes, dof, seconds = arrays.values()
     labels = {"problem": lid, "method": "taylor_hood", "d": 2, "k": header["degree"], "size": cells}
-    return labels | {"dof": int(dof), "seconds": float(seconds)}, LagrangeField(nodes, header["degree"])
+    return labels | {"dof": int(dof), "seconds": float(seconds)}, LagrangeField(
+        nodes, header["degree"]
+    )
 
 
 def as_flow(field: LagrangeField) -> Pointwise:

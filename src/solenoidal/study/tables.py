@@ -38,14 +38,20 @@ def sheets(table: Exhibit, results: Results) -> list[Sheet]:
                 cells += _cells(entry)[: 1 + _has_rate(column)]
             rows.append(cells)
         lettered = 1 < len(table.panels) <= len(ascii_lowercase)
-        found.append(Sheet(f"({ascii_lowercase[i]}) {panel.title}" if lettered else panel.title, header, rows))
+        found.append(
+            Sheet(
+                f"({ascii_lowercase[i]}) {panel.title}" if lettered else panel.title, header, rows
+            )
+        )
     return found
 
 
 def _rows(panel: Panel, results: Results) -> list[tuple[Point, list[_Entry | None]]]:
     """For each size: a point that has it, and each column's entry."""
     curves = [results.curve(column.series, column.metric, column.sizes) for column in panel.columns]
-    entries = [{p.size: (p, rate) for p, rate in zip(curve, rates(curve), strict=True)} for curve in curves]
+    entries = [
+        {p.size: (p, rate) for p, rate in zip(curve, rates(curve), strict=True)} for curve in curves
+    ]
     points = {point.size: point for curve in curves for point in curve}
     return [(points[size], [column.get(size) for column in entries]) for size in sorted(points)]
 
@@ -77,9 +83,15 @@ def _csv(table: Exhibit, results: Results) -> str:
                     point, rate = entry
                     row[column.label] = point.value
                     if point.low < point.high:
-                        row |= {f"{column.label}: low": point.low, f"{column.label}: high": point.high}
+                        row |= {
+                            f"{column.label}: low": point.low,
+                            f"{column.label}: high": point.high,
+                        }
                     if _has_rate(column):
-                        row |= {f"{column.label}: rate": rate, f"{column.label}: theory": column.theory}
+                        row |= {
+                            f"{column.label}: rate": rate,
+                            f"{column.label}: theory": column.theory,
+                        }
             rows.append(row)
     header = list(dict.fromkeys(["panel", "n", "dof", *(name for row in rows for name in row)]))
     return csv_text(header, ([row.get(name) for name in header] for row in rows))
@@ -99,11 +111,19 @@ def _latex(table: Exhibit, text: list[Sheet]) -> str:
     ]
     for sheet in text:
         # A rate's theory goes on a second line, to keep the columns narrow.
-        names, _, theories = zip(*(name.partition(" (theory ") for name in sheet.header), strict=True)
+        names, _, theories = zip(
+            *(name.partition(" (theory ") for name in sheet.header), strict=True
+        )
         head = [names, [theory and f"({theory}" for theory in theories]][: 1 + any(theories)]
         rows = [" & ".join(map(escape.latex, row)) + r" \\" for row in [*head, *sheet.rows]]
-        lines += [rf"\par\medskip\textbf{{{escape.latex(sheet.title)}}}\par\smallskip"] * bool(sheet.title)
-        lines += [rf"\begin{{tabular}}{{{'r' * len(names)}}}", r"\hline", *rows[: len(head)], r"\hline"]
+        if sheet.title:
+            lines.append(rf"\par\medskip\textbf{{{escape.latex(sheet.title)}}}\par\smallskip")
+        lines += [
+            rf"\begin{{tabular}}{{{'r' * len(names)}}}",
+            r"\hline",
+            *rows[: len(head)],
+            r"\hline",
+        ]
         lines += [*rows[len(head) :], r"\hline", r"\end{tabular}"]
     if any("theory" in name for sheet in text for name in sheet.header):
         lines.append(r"\par\smallskip Theoretical rates are in parentheses.")

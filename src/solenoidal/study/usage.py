@@ -11,13 +11,29 @@ from solenoidal.study.paths import CACHE
 from solenoidal.study.plan import Plan
 from solenoidal.study.results import Row, write_csv
 
-STAGES = ["sample", "assemble_volume", "assemble_walls", "solve", "taylor_hood", "errors", "collect", "tables", "figure", "verdict"]
+STAGES = [
+    "sample",
+    "assemble_volume",
+    "assemble_walls",
+    "solve",
+    "taylor_hood",
+    "errors",
+    "collect",
+    "tables",
+    "figure",
+    "verdict",
+]
 
 
 def run(folder: str) -> None:
     study = Study.saved_in(Path(folder))
-    jobs = [(task.rule, task.label, CACHE / "logs" / task.rule / task.key) for task in Plan(study).tasks.values()]
-    jobs += [(name, name, study.results / "logs" / name) for name in ("collect", "tables", "verdict")]
+    jobs = [
+        (task.rule, task.label, CACHE / "logs" / task.rule / task.key)
+        for task in Plan(study).tasks.values()
+    ]
+    jobs += [
+        (name, name, study.results / "logs" / name) for name in ("collect", "tables", "verdict")
+    ]
     stems = [figure.stem("figure") for figure in catalogue.figures(study)]
     jobs += [("figure", stem, study.results / "logs" / stem) for stem in stems]
 
@@ -44,11 +60,13 @@ def run(folder: str) -> None:
 
 
 def _measured(stem: Path) -> Row | None:
-    """Time from Snakemake's benchmark. Memory from the log, since the benchmark samples too seldom."""
+    """Time from Snakemake's benchmark; memory from the log, as the benchmark samples seldom."""
     try:
         with stem.with_suffix(".tsv").open() as file:
             seconds = float(next(csv.DictReader(file, delimiter="\t"))["s"])
-        peaks = re.findall(r"^peak memory: (\d+) MB$", stem.with_suffix(".log").read_text(errors="replace"), re.M)
+        peaks = re.findall(
+            r"^peak memory: (\d+) MB$", stem.with_suffix(".log").read_text(errors="replace"), re.M
+        )
         return {"seconds": round(seconds, 2), "peak_mb": int(peaks[-1])}
     except (OSError, StopIteration, IndexError):
         return None  # logs may be deleted, and the results hold without them

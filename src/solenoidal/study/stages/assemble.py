@@ -1,4 +1,4 @@
-"""Compress the scalar system of each degree on one set of neurons, in the volume or on the walls."""
+"""Compress the scalar system of each degree on a set of neurons, in the volume or on the walls."""
 
 import time
 
@@ -23,7 +23,9 @@ def run(
 ) -> None:
     """`degrees` pairs each degree with the problems whose data ride along as further columns."""
     rows = storage.read(neurons, "neurons")[1]["neurons"]
-    tile = (quadrature.volume if region == "volume" else quadrature.surface)(rows.shape[1] - 1, rule)
+    tile = (quadrature.volume if region == "volume" else quadrature.surface)(
+        rows.shape[1] - 1, rule
+    )
     compress = r_factor if solver == "direct" else gram_matrix
     functions: dict[str, Function] = {
         "projection": SineTarget(omega, bubble=False).velocity,
@@ -32,7 +34,8 @@ def run(
     }
 
     arrays, header = {"neurons": rows}, {}
-    data, columns = np.empty((tile.size, 0)), {}
+    data = np.empty((tile.size, 0))
+    columns: dict[str, list[int]] = {}
     for degree, names in degrees:
         start = time.perf_counter()
         if list(columns) != names:

@@ -15,7 +15,9 @@ from solenoidal.study.problems import Problem
 from solenoidal.study.solutions import Labels
 
 
-def run(output: str, *, problem: dict[str, Any], cases: list[Labels], neurons: str | None = None) -> None:
+def run(
+    output: str, *, problem: dict[str, Any], cases: list[Labels], neurons: str | None = None
+) -> None:
     functions = problems.build(problem)
     rows = None if neurons is None else storage.read(neurons, "neurons")[1]["neurons"]
     viscosity = problem.get("viscosity")
@@ -31,14 +33,23 @@ def run(output: str, *, problem: dict[str, Any], cases: list[Labels], neurons: s
     solutions.write(output, results)
 
 
-def _solve(problem: Problem, viscosity: float | None, case: Labels, neurons: int | Array) -> Expansion:
+def _solve(
+    problem: Problem, viscosity: float | None, case: Labels, neurons: int | Array
+) -> Expansion:
     box, k = problem.box.bounds.tolist(), case["k"]
     if viscosity is None:
         assert problem.velocity is not None
         return expansion_of(project(problem.velocity, box, k=k, neurons=neurons))
     if case["penalty"] is None:
         return expansion_of(
-            solve_stokes(box, forcing=problem.forcing, boundary=problem.boundary, viscosity=viscosity, k=k, neurons=neurons)
+            solve_stokes(
+                box,
+                forcing=problem.forcing,
+                boundary=problem.boundary,
+                viscosity=viscosity,
+                k=k,
+                neurons=neurons,
+            )
         )
     space = Space(problem.box, choose_neurons(neurons, problem.box, k), k)
     return solve_with_penalty(space, problem.forcing, problem.boundary, viscosity, case["penalty"])

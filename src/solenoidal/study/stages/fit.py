@@ -21,5 +21,6 @@ def run(output: str, *, problem: dict[str, Any], cases: list[Labels]) -> None:
         field = fit(data.points[fitted], data.vectors[fitted], k=case["k"], neurons=case["size"])
         seconds, truth = time.perf_counter() - start, data.vectors[held]
         error = np.linalg.norm(field(data.points[held]) - truth) / np.linalg.norm(truth)
-        results.append((case | {"seconds": seconds, "heldout_rel": error}, expansion_of(field)))
+        measured = {"condition": None, "seconds": seconds, "heldout_rel": error}
+        results.append((case | measured, expansion_of(field)))
     solutions.write(output, results)

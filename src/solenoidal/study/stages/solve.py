@@ -17,7 +17,9 @@ from solenoidal.study.solutions import Labels
 from solenoidal.triangles import stack, unpack
 
 
-def run(output: str, *, problem: dict[str, Any], cases: list[Labels], volume: str, walls: str | None) -> None:
+def run(
+    output: str, *, problem: dict[str, Any], cases: list[Labels], volume: str, walls: str | None
+) -> None:
     neurons = storage.read(volume, "system", ["neurons"])[1]["neurons"]
     # Each term is a system's file and the derivative that it weighs.
     sources = [(volume, 1), (walls, 0)] if walls else [(volume, 0)]
@@ -37,13 +39,17 @@ def run(output: str, *, problem: dict[str, Any], cases: list[Labels], volume: st
     solutions.write(output, results)
 
 
-def _term(path: str, space: Space, derivatives: int, problem: str, direct: bool) -> tuple[Term, float]:
+def _term(
+    path: str, space: Space, derivatives: int, problem: str, direct: bool
+) -> tuple[Term, float]:
     """A term of the energy, and the seconds that its assembly took."""
     name = f"degree{space.degree(derivatives)}"
     header, arrays = storage.read(path, "system", [name])
     columns = header[name]["columns"].get(problem)
     scalar = unpack(arrays[name], symmetric=not direct)
-    return Term(scalar, space.factors(derivatives), slice(*columns) if columns else None), header[name]["seconds"]
+    return Term(scalar, space.factors(derivatives), slice(*columns) if columns else None), header[
+        name
+    ]["seconds"]
 
 
 def _weight(case: Labels, viscosity: float) -> float:
@@ -65,5 +71,7 @@ def _normal(terms: list[Term], cases: list[Labels], viscosity: float) -> Iterato
     for case in cases:
         weights = [1.0, _weight(case, viscosity)][: len(terms)]
         yield solvers.solve_normal(
-            *solvers.normal_equations(terms, weights), gelsd=case["gelsd"], condition=case["condition"]
+            *solvers.normal_equations(terms, weights),
+            gelsd=case["gelsd"],
+            condition=case["condition"],
         )

@@ -17,10 +17,11 @@ FACTOR_SMALL, FACTOR_LARGE = 2.0, 1.5
 TABLE_MEDIAN, OVERALL_MEDIAN = 0.15, 0.05
 
 LIMITS = (
-    f"Each value must be within a factor of {FACTOR_SMALL:g} up to {SMALL} samples, and of {FACTOR_LARGE:g} beyond. "
-    f"The median deviation must be at most {TABLE_MEDIAN:.0%} in each table and {OVERALL_MEDIAN:.0%} over all, where a "
-    f"study covers them up to {SMALL} samples. The slope fitted to a column's {FITTED} largest sizes must be within "
-    f"{SLOPE_LIMIT} of the published column's. A deviation is the larger value over the smaller, less one."
+    f"Each value must be within a factor of {FACTOR_SMALL:g} up to {SMALL} samples, and of "
+    f"{FACTOR_LARGE:g} beyond. The median deviation must be at most {TABLE_MEDIAN:.0%} in each "
+    f"table and {OVERALL_MEDIAN:.0%} over all, where a study covers them up to {SMALL} samples. "
+    f"The slope fitted to a column's {FITTED} largest sizes must be within {SLOPE_LIMIT} of the "
+    "published column's. A deviation is the larger value over the smaller, less one."
 )
 
 
@@ -44,7 +45,9 @@ class Pair:
 
 def pair_up(results: Results, departures: list[str]) -> list[Pair]:
     """Our values, for the paper's seed or else the first, that have a published counterpart."""
-    rows = sorted(results.errors, key=lambda row: (row.get("seed") == published.SEED, -(row.get("seed") or 0)))
+    rows = sorted(
+        results.errors, key=lambda row: (row.get("seed") == published.SEED, -(row.get("seed") or 0))
+    )
     ours = {(series_of(row), row["metric"], row.get("samples")): row for row in rows}
     return [
         Pair(paper, row["n"], row["value"], is_judged(paper.series.problem, departures))
@@ -65,19 +68,51 @@ def by_table(pairs: list[Pair]) -> tuple[list[Check], Sheet]:
     checks, rows = [], []
     for table, group in [*sorted(groups.items()), (None, pairs)]:
         whole = [paper for paper in published.values() if table in (None, paper.table)]
-        covered = {paper for paper in whole if paper.samples <= SMALL} <= {pair.paper for pair in group}
+        covered = {paper for paper in whole if paper.samples <= SMALL} <= {
+            pair.paper for pair in group
+        }
         typical = median(pair.factor for pair in group) - 1
         gaps = _slope_gaps(group)
         misses = sum(pair.passed is False for pair in group)
         passed = None
         if all(pair.judged for pair in group):
-            typical_fits = not covered or typical <= (OVERALL_MEDIAN if table is None else TABLE_MEDIAN)
+            typical_fits = not covered or typical <= (
+                OVERALL_MEDIAN if table is None else TABLE_MEDIAN
+            )
             passed = not misses and typical_fits and all(gap <= SLOPE_LIMIT for gap in gaps)
-        name, worst = f"Table {table}" if table else "All tables", max(pair.factor for pair in group)
-        checks.append(Check(name, passed, f"median deviation {typical:.1%}, worst factor {worst:.2f}, {misses} outside their limit"))
+        name, worst = (
+            f"Table {table}" if table else "All tables",
+            max(pair.factor for pair in group),
+        )
+        checks.append(
+            Check(
+                name,
+                passed,
+                f"median deviation {typical:.1%}, worst factor {worst:.2f}, "
+                f"{misses} outside their limit",
+            )
+        )
         gap = f"{max(gaps):.2f}" if gaps else "–"
-        rows.append([name, outcome(passed), f"{len(group)} of {len(whole)}", str(misses), f"{typical:.1%}", f"{worst:.2f}", gap])
-    header = ["", "result", "values", "outside their limit", "median deviation", "worst factor", "worst slope difference"]
+        rows.append(
+            [
+                name,
+                outcome(passed),
+                f"{len(group)} of {len(whole)}",
+                str(misses),
+                f"{typical:.1%}",
+                f"{worst:.2f}",
+                gap,
+            ]
+        )
+    header = [
+        "",
+        "result",
+        "values",
+        "outside their limit",
+        "median deviation",
+        "worst factor",
+        "worst slope difference",
+    ]
     return checks, Sheet("Published values, by table", header, rows, LIMITS)
 
 
@@ -98,12 +133,36 @@ def _slope_gaps(pairs: list[Pair]) -> list[float]:
 
 
 def listing(pairs: list[Pair]) -> Sheet:
-    header = ["table", "problem", "d", "k", "λ", "samples", "metric", "published n", "our n", "published", "ours", "ratio", "result"]
+    header = [
+        "table",
+        "problem",
+        "d",
+        "k",
+        "λ",
+        "samples",
+        "metric",
+        "published n",
+        "our n",
+        "published",
+        "ours",
+        "ratio",
+        "result",
+    ]
     rows = []
     for pair in pairs:
         paper, series = pair.paper, pair.paper.series
         penalty = "" if series.penalty is None else f"{series.penalty:g}"
-        case = [paper.table, series.problem, series.d, series.k, penalty, paper.samples, paper.metric, paper.n, pair.n]
+        case = [
+            paper.table,
+            series.problem,
+            series.d,
+            series.k,
+            penalty,
+            paper.samples,
+            paper.metric,
+            paper.n,
+            pair.n,
+        ]
         numbers = [f"{paper.value:.3e}", f"{pair.value:.3e}", f"{pair.value / paper.value:.3f}"]
         rows.append([*map(str, case), *numbers, outcome(pair.passed)])
     return Sheet("Every published value beside ours", header, rows, folded=True)

@@ -29,20 +29,29 @@ def run(folder: str) -> None:
     if pairs:
         tables, sheet = comparison.by_table(pairs)
         sheets, checks = [sheet, *sheets], tables + checks
-        summary.insert(0, f"Published values: {len(pairs)} of {len(published.values())} computed; {tables[-1].evidence}.")
-        if not all(pair.judged for pair in pairs):
-            unjudged = sum(not pair.judged for pair in pairs)
-            summary.insert(1, f"{unjudged} of them are not judged: the config departs from the paper in {', '.join(departures)}.")
+        count = f"{len(pairs)} of {len(published.values())} computed"
+        summary.insert(0, f"Published values: {count}; {tables[-1].evidence}.")
+        if unjudged := sum(not pair.judged for pair in pairs):
+            reason = f"the config departs from the paper in {', '.join(departures)}"
+            summary.insert(1, f"{unjudged} of them are not judged: {reason}.")
     sheets.append(Sheet("Provenance", ["", ""], provenance.rows(study.config)))
     sheets += [comparison.listing(pairs)] if pairs else []
 
     failed = [check for check in checks if check.passed is False]
     summary += [f"Failed: {check.claim} ({check.evidence})." for check in failed]
-    result = "FAIL" if failed else "PASS" if any(check.passed for check in checks) else "NOT JUDGED"
+    judged = all(pair.judged for pair in pairs) and any(check.passed for check in checks)
+    result = "FAIL" if failed else "PASS" if judged else "NOT JUDGED"
     headline = f"Verdict for the study {study.name}: {result}"
 
-    verdict = {"passed": not failed, "headline": headline, "summary": summary, "sheets": list(map(asdict, sheets))}
-    storage.write_text(study.results / "verdict.json", json.dumps({"format_version": 1} | verdict, indent=1))
+    verdict = {
+        "passed": not failed,
+        "headline": headline,
+        "summary": summary,
+        "sheets": list(map(asdict, sheets)),
+    }
+    storage.write_text(
+        study.results / "verdict.json", json.dumps({"format_version": 1} | verdict, indent=1)
+    )
     config = "".join(f"    {line}\n" for line in settings.dump(study.config).splitlines())
     blocks = [f"# {headline}\n", "".join(f"- {escape.markdown(line)}\n" for line in summary)]
     blocks += [*(sheet.markdown() for sheet in sheets), f"## Resolved config\n\n{config}"]
@@ -50,5 +59,7 @@ def run(folder: str) -> None:
 
 
 def _tally(checks: list[Check]) -> str:
-    passed, failed, open_ = (sum(check.passed is state for check in checks) for state in (True, False, None))
+    passed, failed, open_ = (
+        sum(check.passed is state for check in checks) for state in (True, False, None)
+    )
     return f"Claims: {passed} passed, {failed} failed, {open_} not judged."

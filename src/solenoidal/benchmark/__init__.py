@@ -1,0 +1,1 @@
+"""Speed and memory, measured beside the plain method in one run."""

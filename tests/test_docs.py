@@ -1,0 +1,78 @@
+"""The docs say what the code does."""
+
+import csv
+import re
+
+import pytest
+import yaml
+from studies import ROOT, example
+
+from solenoidal import formulas
+from solenoidal.study import settings
+from solenoidal.study.model import Study
+from solenoidal.study.plan import Plan
+from solenoidal.study.results import ERRORS, SOLVES
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def text(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+def described_keys(rule, path=""):
+    rule = rule["items"] if "properties" in rule.get("items", {}) else rule
+    if isinstance(rule.get("additionalProperties"), dict):
+        yield from described_keys(rule["additionalProperties"])
+    for name, child in rule.get("properties", {}).items():
+        if child["type"] != "object" or "description" in child:
+            yield path + name, child["description"]
+        yield from described_keys(child, f"{path}{name}.")
+
+
+def test_the_config_reference_is_the_schema():
+    listed = re.findall(r"^\| `([\w.]+)` \| (.*) \|$", text("docs/config.md"), re.M)
+    assert sorted(listed) == sorted(described_keys(settings.schema()))
+
+
+def test_the_configs_in_the_docs_are_valid():
+    assert list(Study.of(yaml.safe_load(example("docs/config.md", "yaml"))).experiments) == [
+        "stiff_walls"
+    ]
+    blocks = (yaml.safe_load(example("docs/problems.md", "yaml", i)) for i in (0, 1))
+    assert list(Study.of(settings.merge(*blocks)).experiments) == ["layouts", "stirred"]
+
+
+def test_every_function_and_column_is_listed():
+    assert all(f"`{name}`" in text("docs/problems.md") for name in formulas.FUNCTIONS)
+    assert all(f"`{name}`" in text("docs/outputs.md") for name in ERRORS + SOLVES)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
+def test_the_python_example_gives_the_cavitys_stream_function(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    code = example(page, "python")
+    exec(code, {})
+    shown = re.search(r"# (-0\.117\d+)", code)[1]
+    assert capsys.readouterr().out.startswith(shown)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", text(page))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_declared_resources_cover_the_committed_run():
+    """With room for a slower machine, and without asking for many times too much memory."""
+    plan = Plan(Study.of(settings.read(ROOT / "config/paper.yaml")))
+    with (ROOT / "results/reference/jobs.csv").open() as file:
+        measured = {(row["stage"], row["job"]): row for row in csv.DictReader(file)}
+    for task in plan.tasks.values():
+        row = measured[task.rule, task.label]
+        assert 1.1 * int(row["peak_mb"]) <= task.cost.mem_mb(1) <= 1500 + 3 * int(row["peak_mb"]), (
+            row
+        )
+        assert 2 * float(row["seconds"]) <= 60 * task.cost.minutes(1), row
+        assert task.cost.mem_mb(2) > task.cost.mem_mb(1)
+        assert task.cost.minutes(2) > task.cost.minutes(1)
