@@ -88,8 +88,8 @@ properties:
           { type: integer, minimum: 2, maximum: 3, description: Dimension of `projection` and `stokes`. By default 2. }
         k:
           <<: *set
-          items: { type: integer, minimum: 1, maximum: 10 }
-          description: Powers of the activation; at least 2 for Stokes flow. By default 3, 4 and 5.
+          items: { type: integer, minimum: 1, maximum: 8 }
+          description: Powers of the activation, up to 8; at least 2 for Stokes flow. By default 3, 4 and 5.
         method:
           <<: *set
           items: { type: string, enum: [random, riesz, ridge] }

@@ -8,7 +8,17 @@ import sysconfig
 import time
 
 import pytest
-from studies import MICRO, REPRODUCE, TINY, copy_project, numbers, pending, reproduce, write_config
+from studies import (
+    MICRO,
+    REPRODUCE,
+    ROOT,
+    TINY,
+    copy_project,
+    numbers,
+    pending,
+    reproduce,
+    write_config,
+)
 
 from solenoidal import storage
 
@@ -67,6 +77,20 @@ def test_an_interrupted_install_is_repaired(tmp_path):
     assert "Verdict for" in reproduce(
         write_config(folder, MICRO, samples=[32]), command=command, env=env
     )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads thread names from /proc")
+@pytest.mark.parametrize("threads", [1, 3])
+def test_xla_keeps_to_the_jobs_threads(tmp_path, threads):
+    (tmp_path / "probe.py").write_text(
+        "import jax.numpy as jnp, pathlib\n"
+        "def run():\n"
+        "    jnp.ones(3).sum()\n"
+        "    print(*(p.read_text() for p in pathlib.Path('/proc/self/task').glob('*/comm')))\n"
+    )
+    env = os.environ | {"OMP_NUM_THREADS": str(threads), "PYTHONPATH": str(tmp_path)}
+    job = [sys.executable, ROOT / "workflow/scripts/job.py", "probe", "{}"]
+    assert subprocess.check_output(job, env=env, text=True).count("XLAEigen") == threads
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):

@@ -19,7 +19,7 @@ from solenoidal.corners import CornerFlow, find_corner_flows
 from solenoidal.ridge import ridge_layout
 from solenoidal.space import Space
 from solenoidal.stokes import solve_with_penalty
-from solenoidal.targets import classical_lid, smooth_lid
+from solenoidal.targets import PSI_CENTRE, classical_lid, smooth_lid
 
 
 def solved(flow, box, **options):

@@ -166,7 +166,7 @@ def _sweeps(problem: Definition, entry: Config, samples: list[int]) -> dict[Seri
     name, d = problem["name"], problem["d"]
     samples = [n for n in entry.get("samples", samples) if n >= entry.get("min_samples", 0)]
     methods = entry.get("method", ["riesz" if name in PAPER_PROBLEMS else "ridge"])
-    sweeps = {}
+    sweeps: dict[Series, list[int]] = {}
     for method, penalty, k in product(
         sorted(methods, key=["random", "riesz", "ridge"].index),
         entry.get("penalty", [PAPER_PENALTIES.get((name, d), "auto")]),

@@ -39,7 +39,7 @@ def tables(paper: Experiments) -> Iterator[Exhibit]:
 
 def _classical_tables(e: Experiment) -> Iterator[Exhibit]:
     for number, lowest in [(1, True), (8, False)]:
-        if series = [one for one in e.networks if (one.k == 2) == lowest]:
+        if series := [one for one in e.networks if (one.k == 2) == lowest]:
             powers = ", ".join(dict.fromkeys(str(one.k) for one in series))
             caption = (
                 f"Classical cavity, k = {powers}: errors on the whole square, and inner errors "
