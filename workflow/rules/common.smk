@@ -27,10 +27,8 @@ except ValueError as error:
 OUT = STUDY.results
 PASSED = f"{OUT}/.passed"
 
-# Have glibc reuse freed memory, in huge pages. Page faults otherwise take a tenth of a study's time.
-MALLOC = ":".join(
-    f"glibc.malloc.{v}" for v in ["hugetlb=1", "mmap_max=0", f"trim_threshold={2**32}"]
-)
+# Have glibc reuse freed memory, in huge pages. Page faults otherwise take a tenth of the time.
+MALLOC = f"glibc.malloc.hugetlb=1:glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold={2**32}"
 JOB = [
     "env",
     f"GLIBC_TUNABLES={MALLOC}",

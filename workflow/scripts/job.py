@@ -5,15 +5,15 @@ import json
 import os
 import sys
 
-# Snakemake limits BLAS to the job's threads, but not XLA.
-os.environ["PJRT_NPROC"] = os.environ.get("OMP_NUM_THREADS", "1")
-os.environ["JAX_PLATFORMS"] = "cpu"
-
 from solenoidal.study.memory import peak_megabytes
 
-module, arguments, *output = sys.argv[1:]
-try:
-    importlib.import_module(module).run(*output, **json.loads(arguments))
-except (ValueError, FloatingPointError) as error:
-    sys.exit(f"solenoidal: {error}")
-print(f"peak memory: {peak_megabytes():.0f} MB")
+if __name__ == "__main__":
+    # Snakemake limits BLAS to the job's threads, but not XLA.
+    os.environ["PJRT_NPROC"] = os.environ.get("OMP_NUM_THREADS", "1")
+    os.environ["JAX_PLATFORMS"] = "cpu"
+    module, arguments, *output = sys.argv[1:]
+    try:
+        importlib.import_module(module).run(*output, **json.loads(arguments))
+    except (ValueError, FloatingPointError) as error:
+        sys.exit(f"solenoidal: {error}")
+    print(f"peak memory: {peak_megabytes():.0f} MB")

@@ -1,5 +1,6 @@
 """Pictures of fields: speed, direction, streamlines and pointwise errors."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 
 from solenoidal.box import Box
 from solenoidal.checks import Array
@@ -34,18 +36,22 @@ class Canvas:
         """Those along x, and those along y."""
         return self.box.from_reference(self.ticks[:, None]).T[:2]
 
-    def sample(self, quantity: Any) -> Array:
+    def sample(self, quantity: Callable[[Grid], Array]) -> Array:
         """Shape (y, x, component), as images want it."""
         plane = [(self.ticks, np.ones(self.pixels))] * 2
         values = quantity(Grid.of(plane + [(np.zeros(1), np.ones(1))] * (self.box.d - 2)))
         return values.reshape(self.pixels, self.pixels, -1).transpose(1, 0, 2)
 
-    def show(self, axes: Axes, values: Array, title: str, **colours: Any) -> Any:
-        extent = self.box.from_reference(np.array([[self.low], [self.high]])).T[:2].ravel()
+    def label(self, axes: Axes, title: str) -> None:
         aspect = "equal" if self.box.aspect < 5 else "auto"
-        axes.set(title=title, xlabel="x", ylabel="y")
+        axes.set(title=title, xlabel="x", ylabel="y", aspect=aspect)
         axes.locator_params(nbins=4)
-        return axes.imshow(values, origin="lower", extent=tuple(extent), aspect=aspect, **colours)  # type: ignore[arg-type]
+
+    def show(self, axes: Axes, values: Array, title: str, **colours: Any) -> AxesImage:
+        (left, bottom), (right, top) = self.box.from_reference(np.c_[[self.low, self.high]])[:, :2]
+        image = axes.imshow(values, origin="lower", extent=(left, right, bottom, top), **colours)
+        self.label(axes, title)
+        return image
 
     def arrows(self, axes: Axes, velocity: Array) -> None:
         every = slice(self.pixels // 32, None, self.pixels // 16)
@@ -57,16 +63,8 @@ class Canvas:
 
     def streamlines(self, axes: Axes, velocity: Array) -> None:
         x, y = self.coordinates
-        axes.streamplot(
-            x,
-            y,
-            velocity[..., 0],
-            velocity[..., 1],
-            color="white",
-            density=0.9,
-            linewidth=0.6,
-            arrowsize=0.7,
-        )
+        u, v = velocity[..., 0], velocity[..., 1]
+        axes.streamplot(x, y, u, v, color="white", density=0.9, linewidth=0.6, arrowsize=0.7)
 
 
 def _size(values: Array) -> Array:
@@ -88,14 +86,11 @@ def approximations(fields: list[Expansion], truth: Flow) -> Figure:
     exact, *velocities = (canvas.sample(flow.velocity) for flow in [truth, *fields])
     speed = Normalize(0, max(_size(velocity).max() for velocity in [exact, *velocities]))
     errors = [_size(velocity - exact) for velocity in velocities]
-    scale = _decades(
-        np.array(errors), int(np.ceil(np.log10(errors[0].max() / errors[-1].mean()) + 0.5))
-    )
+    decades = int(np.ceil(np.log10(errors[0].max() / errors[-1].mean()) + 0.5))
+    scale = _decades(np.array(errors), decades)
 
-    top = grid[0, len(fields) // 2]
-    for axes, velocity, title in zip(
-        [top, *grid[1]], [exact, *velocities], ["target", *map(_name, fields)], strict=True
-    ):
+    panels, titles = [grid[0, len(fields) // 2], *grid[1]], ["target", *map(_name, fields)]
+    for axes, velocity, title in zip(panels, [exact, *velocities], titles, strict=True):
         image = canvas.show(axes, _size(velocity), title, cmap=style.SPEED, norm=speed)
         canvas.arrows(axes, velocity)
     figure.colorbar(image, ax=grid[:2], label="speed", aspect=42)
@@ -130,19 +125,11 @@ def error_maps(fields: list[Expansion], truth: Flow, radii: tuple[float, ...]) -
     for row, radius in zip(figure.subplots(len(radii), 2, squeeze=False), radii, strict=True):
         canvas = Canvas(field.space.box, -radius, radius)
         for axes, quantity in zip(row, ("velocity", "gradient"), strict=True):
-            error = _size(
-                canvas.sample(getattr(field, quantity)) - canvas.sample(getattr(truth, quantity))
-            )
+            ours, theirs = (canvas.sample(getattr(flow, quantity)) for flow in (field, truth))
+            error = _size(ours - theirs)
             title = f"{quantity} error on [−{radius:g}, {radius:g}]², {_name(field)}"
-            figure.colorbar(
-                canvas.show(
-                    axes,
-                    error,
-                    title,
-                    cmap=style.ERROR,
-                    norm=_decades(error, 3 if radius == 1 else 2),
-                )
-            )
+            scale = _decades(error, 3 if radius == 1 else 2)
+            figure.colorbar(canvas.show(axes, error, title, cmap=style.ERROR, norm=scale))
     return figure
 
 
@@ -184,22 +171,10 @@ def streamlines(field: Expansion) -> Figure:
             (1, style.COLOURS[1], "anticlockwise"),
         ]:
             if (peak := (sign * psi).max()) > 0:
-                axes.contour(
-                    x,
-                    y,
-                    sign * psi,
-                    peak * np.linspace(0.12, 0.99, 9) ** 2,
-                    colors=colour,
-                    linewidths=0.8,
-                )
+                levels = peak * np.linspace(0.12, 0.99, 9) ** 2
+                axes.contour(x, y, sign * psi, levels, colors=colour, linewidths=0.8)
                 if canvas.high == 1:
                     axes.plot([], [], color=colour, label=f"{sense}, ψ to {sign * peak:.3e}")
-        axes.set(
-            title=f"{title}, {_name(field)}",
-            xlabel="x",
-            ylabel="y",
-            aspect="equal" if canvas.box.aspect < 5 else "auto",
-        )
-        axes.locator_params(nbins=4)
+        canvas.label(axes, f"{title}, {_name(field)}")
     figure.legend(loc="outside lower center", ncols=2)
     return figure

@@ -7,56 +7,16 @@ penalty of a problem on it.
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from functools import cache
 from typing import Any
 
 from solenoidal.study import costs, fingerprint
+from solenoidal.study.cases import Case, Neurons
 from solenoidal.study.model import Study, is_assembled
 from solenoidal.study.series import Series
 from solenoidal.study.tasks import Task
 from solenoidal.targets import LIDS
-
-GROUPED_UP_TO = 2048
-"""Jobs on larger sets are worth a cluster submission of their own."""
-
-
-@dataclass(frozen=True)
-class Neurons:
-    """A set of neurons. A ridge layout depends on k and not on the seed; the others the reverse."""
-
-    method: str
-    d: int | None
-    size: int
-    seed: int | None
-    k: int | None
-
-    @property
-    def label(self) -> str:
-        detail = f"k{self.k}" if self.seed is None else f"seed{self.seed}"
-        return f"{self.method}-{self.d or 'n'}d-{self.size}-{detail}"
-
-    @property
-    def group(self) -> str | None:
-        return f"{self.method}{self.d or 'n'}d_{self.size}" if self.size <= GROUPED_UP_TO else None
-
-
-@dataclass(frozen=True)
-class Case:
-    series: Series
-    neurons: Neurons
-
-    @property
-    def regions(self) -> tuple[str, ...]:
-        """Where it needs an assembled system."""
-        if not is_assembled(self.series):
-            return ()
-        return ("volume",) if self.series.problem == "projection" else ("volume", "walls")
-
-    @property
-    def job(self) -> Hashable:
-        """What the cases of one solve job share."""
-        return self.neurons, self.series.problem, self.series.solver, self.regions
 
 
 class Plan:
@@ -118,21 +78,12 @@ class Plan:
         """What stands in for the exact solution, where the problem has none."""
         problem, fem = self._problems[series.problem, series.d], self._config["fem"]
         if series.problem in LIDS:
-            return {
-                "file": self._fem(fem["degree"], (fem["reference"],)),
-                "cells": fem["reference"],
-            }
+            cells = fem["reference"]
+            return {"file": self._fem(fem["degree"], (cells,)), "cells": cells}
         if "forcing" not in problem and "boundary" not in problem:
             return None
-        finest = max(
-            (case for case in self._options if case.series.problem == series.problem),
-            key=lambda c: (
-                c.series.penalty is None,
-                c.neurons.size,
-                c.series.k,
-                c.series.method == "ridge",
-            ),
-        )
+        cases = (case for case in self._options if case.series.problem == series.problem)
+        finest = max(cases, key=lambda case: case.fineness)
         return self.solution(finest.series, finest.neurons.size)
 
     def _cases(self, series: Series, size: int) -> list[Case]:
@@ -144,37 +95,20 @@ class Plan:
         ]
 
     def _labels(self, case: Case) -> dict[str, Any]:
-        return (
-            asdict(case.series)
-            | {"size": case.neurons.size, "seed": case.neurons.seed}
-            | self._options[case]
-        )
+        neurons = {"size": case.neurons.size, "seed": case.neurons.seed}
+        return asdict(case.series) | neurons | self._options[case]
 
     def _neurons_task(self, neurons: Neurons) -> Task:
         sampler, settings = self._config["sampler"], {"d": neurons.d, "count": neurons.size}
         if neurons.method == "ridge":
-            return Task(
-                "sample",
-                "lay_out",
-                neurons.label,
-                settings | {"k": neurons.k},
-                costs.Cost(100, 10),
-                neurons.group,
-            )
-        iterations = sampler["iterations"] if neurons.method == "riesz" else 0
-        settings |= {
-            "seed": neurons.seed,
-            "exponent": sampler["exponent"] or neurons.d,
-            "iterations": iterations,
-        }
-        return Task(
-            "sample",
-            "sample",
-            neurons.label,
-            settings,
-            costs.sampling(neurons.size, iterations),
-            neurons.group,
-        )
+            stage, cost = "lay_out", costs.Cost(100, 10)
+            settings["k"] = neurons.k
+        else:
+            steps = sampler["iterations"] if neurons.method == "riesz" else 0
+            stage, cost = "sample", costs.sampling(neurons.size, steps)
+            exponent = sampler["exponent"] or neurons.d
+            settings |= {"seed": neurons.seed, "exponent": exponent, "iterations": steps}
+        return Task("sample", stage, neurons.label, settings, cost, neurons.group)
 
     def _system(self, case: Case, region: str) -> tuple[Neurons, str | None, str, tuple[int, ...]]:
         """What the cases of one assembly job share."""
@@ -200,105 +134,65 @@ class Plan:
             "omega": self._config["omega"] if region == "volume" and any(data.values()) else None,
         }
         d, side = neurons.d or 2, rule[0] * rule[1]
-        points, columns = (
-            (side**d, d + d * d) if region == "volume" else (2 * d * side ** (d - 1), 1)
+        points = side**d if region == "volume" else 2 * d * side ** (d - 1)
+        cost = costs.assembly(
+            neurons.size, points, d + d * d if region == "volume" else 1, len(data)
         )
-        cost = costs.assembly(neurons.size, points, columns, len(data))
-        return Task(
-            f"assemble_{region}",
-            "assemble",
-            f"{neurons.label}-{solver}-{rule[0]}x{rule[1]}",
-            settings,
-            cost,
-            neurons.group,
-        )
+        label = f"{neurons.label}-{solver}-{rule[0]}x{rule[1]}"
+        return Task(f"assemble_{region}", "assemble", label, settings, cost, neurons.group)
 
     def _solve(self, cases: list[Case]) -> Task:
         cases.sort(key=lambda case: (case.series.k, case.series.penalty or 0))
         series, neurons = cases[0].series, cases[0].neurons
-        problem, labels = (
-            self._problems[series.problem, series.d],
-            [self._labels(case) for case in cases],
-        )
+        problem, labels = self._problems[series.problem, series.d], list(map(self._labels, cases))
         settings: dict[str, Any] = {"problem": problem, "cases": labels}
         if is_assembled(series):
-            stage = "solve"
-            settings |= {
-                region: self._systems.get((cases[0], region)) for region in ("volume", "walls")
-            }
+            stage, direct = "solve", series.solver == "direct"
+            for region in ("volume", "walls"):
+                settings[region] = self._systems.get((cases[0], region))
             svd = any(label["gelsd"] or label["condition"] for label in labels)
-            cost = costs.solve(
-                neurons.size, series.d or 2, len(cases), direct=series.solver == "direct", svd=svd
-            )
+            cost = costs.solve(neurons.size, series.d or 2, len(cases), direct=direct, svd=svd)
         else:
             stage = "fit" if problem["equation"] == "fit" else "call_library"
             if neurons.method != "ridge":
                 settings["neurons"] = self._neurons(neurons)
             cost = costs.library_call(neurons.size, series.d or 3, len(cases))
-        return Task(
-            "solve",
-            stage,
-            f"{series.problem}-{neurons.label}-{series.solver}",
-            settings,
-            cost,
-            neurons.group,
-        )
+        label = f"{series.problem}-{neurons.label}-{series.solver}"
+        return Task("solve", stage, label, settings, cost, neurons.group)
 
     def _fem_task(self, degree: int, cells: tuple[int, ...]) -> Task:
-        python = self._config["fem"]["python"]
-        dolfinx = (
-            python
-            or fingerprint.version("dolfinx-solver-real")
-            or fingerprint.version("fenics-dolfinx")
-        )
+        versions = [fingerprint.version(name) for name in ("dolfinx-solver-real", "fenics-dolfinx")]
+        dolfinx = self._config["fem"]["python"] or versions
         settings = {"degree": degree, "cells": list(cells), "dolfinx": dolfinx}
-        return Task(
-            "taylor_hood",
-            "taylor_hood",
-            f"p{degree}-{cells[-1]}",
-            settings,
-            costs.taylor_hood(cells[-1], degree),
-        )
+        cost = costs.taylor_hood(cells[-1], degree)
+        return Task("taylor_hood", "taylor_hood", f"p{degree}-{cells[-1]}", settings, cost)
 
     def _errors(self, cases: list[Case], solve: Task) -> Task:
-        neurons = cases[0].neurons
-        return self._errors_task(
-            cases[0].series, solve, None, neurons.size, len(cases), neurons.group
-        )
+        settings, points = self._error_settings(cases[0].series, solve, None)
+        cost = costs.errors(cases[0].neurons.size, points, len(cases))
+        return Task("errors", "errors", solve.label, settings, cost, solve.group)
 
     def _fem_errors(self, series: Series, cells: list[int]) -> Task:
-        return self._errors_task(
-            series, self._fem(series.k, tuple(cells)), cells, 0, len(cells), None
-        )
+        fem = self._fem(series.k, tuple(cells))
+        settings, points = self._error_settings(series, fem, cells)
+        cost = costs.errors(0, points, len(cells))
+        return Task("errors", "errors", f"{series.problem}-{fem.label}", settings, cost)
 
-    def _errors_task(
-        self,
-        series: Series,
-        fields: Task,
-        meshes: list[int] | None,
-        n: int,
-        count: int,
-        group: str | None,
-    ) -> Task:
+    def _error_settings(
+        self, series: Series, fields: Task, meshes: list[int] | None
+    ) -> tuple[dict[str, Any], int]:
+        """With the number of points of the finer rule."""
         rules, d = self._config["quadrature"], series.d or 2
-        finest = rules["errors_classic" if series.problem == "cavity_classic" else f"errors_{d}d"]
+        finer = rules["errors_classic" if series.problem == "cavity_classic" else f"errors_{d}d"]
         settings = {
             "problem": self._problems[series.problem, series.d],
             "fields": fields,
             "meshes": meshes,
             "reference": self.reference(series),
             "rule": rules[f"errors_{d}d"],
-            "gradient_rule": finest,
+            "gradient_rule": finer,
         }
-        label = f"{series.problem}-{fields.label}" if meshes else fields.label
-        return Task(
-            "errors",
-            "errors",
-            label,
-            settings,
-            costs.errors(n, (finest[0] * finest[1]) ** d, count),
-            group,
-        )
+        return settings, (finer[0] * finer[1]) ** d
 
 
 def _batches[T](items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:

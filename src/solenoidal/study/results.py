@@ -46,18 +46,15 @@ class Point:
 
 def rates(curve: Sequence[Point]) -> list[float | None]:
     """The empirical rate from each point's predecessor."""
-    return [None, *(slope([a.count, b.count], [a.value, b.value]) for a, b in pairwise(curve))][
-        : len(curve)
-    ]
+    steps = [slope([a.count, b.count], [a.value, b.value]) for a, b in pairwise(curve)]
+    return [None, *steps] if curve else []
 
 
 def slope(counts: Sequence[float], values: Sequence[float]) -> float | None:
     """The r of a least-squares fit value ∝ count^(−r), if there is one."""
     if len(set(counts)) < 2 or min(values) <= 0:
         return None
-    return -linear_regression(
-        [log(count) for count in counts], [log(value) for value in values]
-    ).slope
+    return -linear_regression(list(map(log, counts)), list(map(log, values))).slope
 
 
 class Results:
@@ -98,17 +95,9 @@ class Results:
         for series, metric in dict.fromkeys((series_of(row), row["metric"]) for row in self.errors):
             curve = self.curve(series, metric)
             for point, rate in zip(curve, rates(curve), strict=True):
-                spread = (
-                    {"low": point.low, "high": point.high}
-                    if len(self._rows[series, metric][point.size]) > 1
-                    else {}
-                )
-                row = self._rows[series, metric][point.size][0]
-                medians.append(
-                    row
-                    | {"n": point.n, "dof": point.dof, "value": point.value, "rate": rate}
-                    | spread
-                )
+                first, *other_seeds = self._rows[series, metric][point.size]
+                row = first | {"n": point.n, "dof": point.dof, "value": point.value, "rate": rate}
+                medians.append(row | {"low": point.low, "high": point.high} if other_seeds else row)
         write_csv(folder / "errors.csv", ERRORS, medians)
         write_csv(folder / "errors_by_seed.csv", BY_SEED, self.errors)
         write_csv(folder / "solves.csv", SOLVES, self.solves)

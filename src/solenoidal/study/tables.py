@@ -81,17 +81,12 @@ def _csv(table: Exhibit, results: Results) -> str:
             for column, entry in zip(panel.columns, entries, strict=True):
                 if entry:
                     point, rate = entry
-                    row[column.label] = point.value
+                    label = column.label
+                    row[label] = point.value
                     if point.low < point.high:
-                        row |= {
-                            f"{column.label}: low": point.low,
-                            f"{column.label}: high": point.high,
-                        }
+                        row |= {f"{label}: low": point.low, f"{label}: high": point.high}
                     if _has_rate(column):
-                        row |= {
-                            f"{column.label}: rate": rate,
-                            f"{column.label}: theory": column.theory,
-                        }
+                        row |= {f"{label}: rate": rate, f"{label}: theory": column.theory}
             rows.append(row)
     header = list(dict.fromkeys(["panel", "n", "dof", *(name for row in rows for name in row)]))
     return csv_text(header, ([row.get(name) for name in header] for row in rows))
@@ -118,13 +113,9 @@ def _latex(table: Exhibit, text: list[Sheet]) -> str:
         rows = [" & ".join(map(escape.latex, row)) + r" \\" for row in [*head, *sheet.rows]]
         if sheet.title:
             lines.append(rf"\par\medskip\textbf{{{escape.latex(sheet.title)}}}\par\smallskip")
-        lines += [
-            rf"\begin{{tabular}}{{{'r' * len(names)}}}",
-            r"\hline",
-            *rows[: len(head)],
-            r"\hline",
-        ]
-        lines += [*rows[len(head) :], r"\hline", r"\end{tabular}"]
+        lines.append(rf"\begin{{tabular}}{{{'r' * len(names)}}}")
+        lines += [r"\hline", *rows[: len(head)], r"\hline", *rows[len(head) :], r"\hline"]
+        lines.append(r"\end{tabular}")
     if any("theory" in name for sheet in text for name in sheet.header):
         lines.append(r"\par\smallskip Theoretical rates are in parentheses.")
     return "\n".join([*lines, r"\end{table}", ""])

@@ -47,9 +47,8 @@ def _term(
     header, arrays = storage.read(path, "system", [name])
     columns = header[name]["columns"].get(problem)
     scalar = unpack(arrays[name], symmetric=not direct)
-    return Term(scalar, space.factors(derivatives), slice(*columns) if columns else None), header[
-        name
-    ]["seconds"]
+    term = Term(scalar, space.factors(derivatives), slice(*columns) if columns else None)
+    return term, header[name]["seconds"]
 
 
 def _weight(case: Labels, viscosity: float) -> float:
