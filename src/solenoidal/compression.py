@@ -61,15 +61,12 @@ def _is_leaf(tile: Tile, columns: int, *, entries: int, aspect: int) -> bool:
 
 def _leaf(tile: Tile, neurons: Array, basis: Monomials, data: Array) -> Array:
     """√w · [monomials | features | data], in Fortran order."""
-    points = tile.points
-    columns = np.concatenate(
-        [
-            basis.at(points, tile.hull),
-            features(points, neurons, basis.degree),
-            data.take(tile.index, axis=0).T,
-        ]
-    )
-    columns *= np.sqrt(tile.weights)
+    points, roots = tile.points, np.sqrt(tile.weights)
+    p, n = basis.size, len(neurons)
+    columns = np.empty((p + n + data.shape[1], tile.size))
+    np.multiply(basis.at(points, tile.hull), roots, out=columns[:p])
+    features(points, neurons, basis.degree, roots, out=columns[p : p + n])
+    np.multiply(data.take(tile.index, axis=0).T, roots, out=columns[p + n :])
     return columns.T
 
 

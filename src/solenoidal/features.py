@@ -14,17 +14,24 @@ from solenoidal.box import Box
 from solenoidal.checks import Array, Indices
 
 
-def features(points: Array, neurons: Array, degree: int) -> Array:
-    """σ_m of each neuron at each point, shape (n, N)."""
+def features(
+    points: Array,
+    neurons: Array,
+    degree: int,
+    scales: Array | float = 1.0,
+    out: Array | None = None,
+) -> Array:
+    """σ_m of each neuron at each point, times the points' positive `scales`; shape (n, N)."""
     homogeneous = np.ones((neurons.shape[1], len(points)))
     homogeneous[:-1] = points.T
-    z = neurons @ homogeneous
     if degree == 0:
-        return (z > 0).astype(float)
+        return np.multiply(neurons @ homogeneous > 0, scales, out=out)
+    homogeneous *= scales ** (1 / degree)  # σ_m is homogeneous, so this saves a pass over n × N
+    z = np.matmul(neurons, homogeneous, out=out if degree == 1 else None)
     np.maximum(z, 0, out=z)
     if degree == 1:
         return z
-    power = z * z
+    power = np.multiply(z, z, out=out)
     for _ in range(degree - 2):  # several times faster than np.power
         power *= z
     return power

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from pathlib import Path
+import time
 
 from snakemake.exceptions import WorkflowError
 from snakemake.utils import min_version
@@ -24,6 +24,7 @@ try:
 except ValueError as error:
     raise WorkflowError(str(error)) from None
 
+STARTED = time.time()
 OUT = STUDY.results
 PASSED = f"{OUT}/.passed"
 
@@ -103,15 +104,15 @@ def study_job(name, *files, **arguments):
 
 
 def print_summary():
-    if (OUT / "report.html").exists() and (OUT / "verdict.json").exists():
+    """If this run came as far as the verdict's last job."""
+    log = OUT / "logs" / "conclude.log"
+    if log.exists() and log.stat().st_mtime > STARTED:
         print(conclude.summary(OUT), file=sys.stderr)
 
 
 onsuccess:
-    if Path(PASSED).exists():
-        print_summary()
+    print_summary()
 
 
 onerror:
-    if not Path(PASSED).exists():
-        print_summary()
+    print_summary()

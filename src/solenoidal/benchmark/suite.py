@@ -66,7 +66,7 @@ def _against_plain(cores: int) -> Sheet:
                 f"{name}, n = {len(arguments[0])}",
                 *_cost(ours),
                 *_cost(plain),
-                f"{ratio:.0f}",
+                f"{ratio:.1f}",
                 f"{difference:.0e}",
             ]
         )

@@ -42,6 +42,7 @@ def _panel(axes: Axes, panel: Panel, results: Results, with_published: bool) -> 
     axes.set(xscale="log", yscale="log", title=panel.title, xlabel=_AXES[panel.against])
     axes.set_ylabel(METRICS[panel.columns[0].metric])
     axes.grid()
+    drawn: set[float | None] = {None}
     for i, column in enumerate(panel.columns):
         curve = [p for p in results.curve(column.series, column.metric, column.sizes) if p.low > 0]
         if not curve:
@@ -60,16 +61,17 @@ def _panel(axes: Axes, panel: Panel, results: Results, with_published: bool) -> 
                 x, [p.low for p in curve], [p.high for p in curve], color=colour, alpha=0.2, lw=0
             )
         # The theory is about quasi-uniform neurons, and about the best fit in the space.
-        if (
-            column.theory
-            and panel.against == "n"
-            and column.series.method == "riesz"
-            and is_assembled(column.series)
-        ):
+        papers = column.series.method == "riesz" and is_assembled(column.series)
+        if papers and panel.against == "n" and column.theory not in drawn:
+            drawn.add(column.theory)
             span = np.array([x[(len(x) - 1) // 2], x[-1]])
             anchor = min(point.value for point in curve)
             axes.plot(
-                span, 0.75 * anchor * (span / x[-1]) ** -column.theory, "--", color=colour, lw=0.9
+                span,
+                0.75 * anchor * (span / x[-1]) ** -(column.theory or 0),
+                "--",
+                color=colour,
+                lw=0.9,
             )
             axes.plot([], [], "--", color="0.3", lw=0.9, label="theoretical slope")
         if with_published and panel.against != "seconds":

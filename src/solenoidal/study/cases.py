@@ -21,6 +21,12 @@ class Neurons:
     k: int | None
 
     @property
+    def kept(self) -> int:
+        """A little more than the filter leaves."""
+        share = 1.0 if self.method == "ridge" else 0.82 if self.d == 2 else 0.94
+        return round(share * self.size)
+
+    @property
     def label(self) -> str:
         detail = f"k{self.k}" if self.seed is None else f"seed{self.seed}"
         return f"{self.method}-{self.d or 'n'}d-{self.size}-{detail}"

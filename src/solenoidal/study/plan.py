@@ -136,7 +136,7 @@ class Plan:
         d, side = neurons.d or 2, rule[0] * rule[1]
         points = side**d if region == "volume" else 2 * d * side ** (d - 1)
         cost = costs.assembly(
-            neurons.size, points, d + d * d if region == "volume" else 1, len(data)
+            neurons.kept, points, d + d * d if region == "volume" else 1, len(data)
         )
         label = f"{neurons.label}-{solver}-{rule[0]}x{rule[1]}"
         return Task(f"assemble_{region}", "assemble", label, settings, cost, neurons.group)
@@ -151,12 +151,12 @@ class Plan:
             for region in ("volume", "walls"):
                 settings[region] = self._systems.get((cases[0], region))
             svd = any(label["gelsd"] or label["condition"] for label in labels)
-            cost = costs.solve(neurons.size, series.d or 2, len(cases), direct=direct, svd=svd)
+            cost = costs.solve(neurons.kept, series.d or 2, len(cases), direct=direct, svd=svd)
         else:
             stage = "fit" if problem["equation"] == "fit" else "call_library"
             if neurons.method != "ridge":
                 settings["neurons"] = self._neurons(neurons)
-            cost = costs.library_call(neurons.size, series.d or 3, len(cases))
+            cost = costs.library_call(neurons.kept, series.d or 3, len(cases))
         label = f"{series.problem}-{neurons.label}-{series.solver}"
         return Task("solve", stage, label, settings, cost, neurons.group)
 
@@ -169,7 +169,7 @@ class Plan:
 
     def _errors(self, cases: list[Case], solve: Task) -> Task:
         settings, points = self._error_settings(cases[0].series, solve, None)
-        cost = costs.errors(cases[0].neurons.size, points, len(cases))
+        cost = costs.errors(cases[0].neurons.kept, points, len(cases))
         return Task("errors", "errors", solve.label, settings, cost, solve.group)
 
     def _fem_errors(self, series: Series, cells: list[int]) -> Task:
