@@ -50,6 +50,7 @@ class Canvas:
     def show(self, axes: Axes, values: Array, title: str, **colours: Any) -> AxesImage:
         (left, bottom), (right, top) = self.box.from_reference(np.c_[[self.low, self.high]])[:, :2]
         image = axes.imshow(values, origin="lower", extent=(left, right, bottom, top), **colours)
+        axes.set(xlim=(left, right), ylim=(bottom, top))
         self.label(axes, title)
         return image
 
